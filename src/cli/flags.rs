@@ -1,0 +1,96 @@
+//! The flags that say how to plan, which several commands share.
+
+use std::time::Duration;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::report::{Failure, Reporter};
+use crate::model::{Algorithm, Flow, Options, Shape};
+use crate::validate::quantity::{Dimension, Fault, Quantity};
+
+#[derive(clap::Args)]
+pub(super) struct Planning {
+    /// The optimizer
+    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true, value_parser = algorithms())]
+    algo: Algorithm,
+
+    /// One chain, or branches where they are cheaper [default: linear]
+    #[arg(long, value_name = "SHAPE", ignore_case = true, value_parser = shapes())]
+    plan: Option<Shape>,
+
+    /// What a task pays for each record where parallel branches meet
+    #[arg(long, value_name = "COST", default_value = "0", allow_hyphen_values = true, value_parser = cost)]
+    merge_cost: Quantity,
+
+    /// Search for up to this long, such as 5s or 2min, in place of the fixed budget of about a second
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = duration)]
+    pub time_limit: Option<Duration>,
+}
+
+impl Planning {
+    pub fn options(&self, flow: &Flow, reporter: &Reporter) -> Result<Options, Failure> {
+        let options = Options {
+            algorithm: self.algo,
+            shape: self.plan.unwrap_or_default(),
+            merge_cost: self.merge_cost.value,
+            time_limit: self.time_limit,
+        };
+        if self.plan.is_some_and(|shape| shape != options.plan_shape()) {
+            return Err(reporter
+                .usage(format!("`--algo {}` makes only parallel plans", self.algo), "leave out `--plan linear`"));
+        }
+        let has_costs = flow.tasks.iter().any(|task| task.work.cost > 0.0);
+        if has_costs
+            && self.merge_cost.value > 0.0
+            && flow.unit.is_some() != (self.merge_cost.dimension == Dimension::Time)
+        {
+            let (costs, example) = if flow.unit.is_some() { ("times", "2ms") } else { ("plain numbers", "10") };
+            let message = format!("`--merge-cost` must be in the flow's unit, and its costs are {costs}");
+            return Err(reporter.usage(message, format!("write it like `--merge-cost {example}`")));
+        }
+        if self.merge_cost.value > 0.0 && options.plan_shape() == Shape::Linear {
+            reporter.note("note: a linear plan has no branches, so `--merge-cost` counts only with `--plan parallel`");
+        }
+        Ok(options)
+    }
+}
+
+/// Takes one of the named values, and lists them in the help.
+pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (T, PossibleValue)>,
+) -> impl TypedValueParser<Value = T> {
+    let (values, names): (Vec<T>, Vec<PossibleValue>) = choices.into_iter().unzip();
+    PossibleValuesParser::new(names.clone())
+        .map(move |text| values[names.iter().position(|name| name.matches(&text, true)).unwrap_or_default()])
+}
+
+fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
+    one_of(
+        Algorithm::ALL
+            .iter()
+            .map(|&algorithm| (algorithm, PossibleValue::new(algorithm.name()).help(algorithm.about()))),
+    )
+}
+
+fn shapes() -> impl TypedValueParser<Value = Shape> {
+    one_of([(Shape::Linear, "linear".into()), (Shape::Parallel, "parallel".into())])
+}
+
+fn quantity(text: &str, allowed: Dimension, expected: &str) -> Result<Quantity, String> {
+    match Quantity::parse(text) {
+        Ok(quantity) if [Dimension::Plain, allowed].contains(&quantity.dimension) => Ok(quantity),
+        Err(Fault::Negative) => Err("it must be 0 or more".to_owned()),
+        Err(Fault::TooLarge | Fault::TooSmall) => Err("it is past the range of a float".to_owned()),
+        _ => Err(format!("expected {expected}")),
+    }
+}
+
+fn cost(text: &str) -> Result<Quantity, String> {
+    quantity(text, Dimension::Time, "a number such as `10`, or a time such as `2ms`")
+}
+
+/// A plain number is in seconds.
+pub(super) fn duration(text: &str) -> Result<Duration, String> {
+    let seconds = quantity(text, Dimension::Time, "a time such as `500ms`, `5s` or `2min`")?.value;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}

@@ -1,0 +1,71 @@
+//! The command line. This and the language server are the only places that touch files, terminals and processes.
+
+mod build;
+mod check;
+mod files;
+mod flags;
+mod progress;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::diagnostic::{Code, MessageFormat};
+use report::{Failure, Reporter};
+
+/// Finds the cheapest legal order for the steps of a data pipeline, and proves it
+#[derive(Parser)]
+#[command(name = "flowc", version, arg_required_else_help = true, max_term_width = 110)]
+struct Arguments {
+    /// Explain an error or a warning, such as E202
+    #[arg(long, value_name = "CODE", exclusive = true)]
+    explain: Option<String>,
+
+    /// How to print errors and warnings
+    #[arg(long, value_name = "FORMAT", global = true, default_value = "human", display_order = 100)]
+    message_format: MessageFormat,
+
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Find the cheapest order of a flow, and print the plan
+    Build(build::Arguments),
+    /// Report the mistakes in flows
+    Check(check::Arguments),
+}
+
+/// Runs the `flowc` command with the arguments of this process. It is not part of the library's interface.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let reporter = Reporter::new(arguments.message_format);
+    let outcome = match (arguments.explain, arguments.command) {
+        (Some(code), _) => explain_code(&code, &reporter),
+        (None, Some(Command::Build(arguments))) => build::run(&arguments, &reporter),
+        (None, Some(Command::Check(arguments))) => check::run(&arguments, &reporter),
+        (None, None) => Arguments::command()
+            .error(clap::error::ErrorKind::MissingSubcommand, "name a command, such as `build`")
+            .exit(),
+    };
+    outcome.map_or_else(Failure::exit_code, |()| ExitCode::SUCCESS)
+}
+
+fn explain_code(code: &str, reporter: &Reporter) -> Result<(), Failure> {
+    let Some(code) = Code::parse(code) else {
+        let known: Vec<&str> = Code::ALL.iter().map(|code| code.id()).collect();
+        return Err(reporter.usage(format!("there is no code `{code}`"), format!("the codes are {}", known.join(", "))));
+    };
+    let mut text = String::new();
+    let mut in_example = false;
+    for line in code.explanation().lines() {
+        if line.starts_with("```") {
+            in_example = !in_example;
+        } else {
+            text.extend([if in_example && !line.is_empty() { "    " } else { "" }, line, "\n"]);
+        }
+    }
+    files::write_result(None, text.as_bytes(), reporter)
+}

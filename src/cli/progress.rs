@@ -1,0 +1,66 @@
+//! A long search, as the person at the terminal sees it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::report::Reporter;
+use crate::emit::number::{self, FULL, significant};
+use crate::model::{Flow, Options};
+use crate::optimize::Budget;
+
+/// The status with which a shell reports Ctrl-C.
+const INTERRUPTED: i32 = 130;
+
+static SEARCHING: AtomicBool = AtomicBool::new(false);
+
+/// Set by the first Ctrl-C during a search. Any other Ctrl-C ends the process.
+static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let stop = Arc::new(AtomicBool::new(false));
+    let flag = Arc::clone(&stop);
+    // Without the handler Ctrl-C still ends the process, only without a plan.
+    let _ = ctrlc::set_handler(move || {
+        if !SEARCHING.load(Ordering::Relaxed) || flag.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED);
+        }
+    });
+    stop
+});
+
+/// Runs `search`. With a time limit a terminal shows the best cost and the gap, and Ctrl-C ends the search early.
+pub(super) fn watched<T>(
+    flow: &Flow,
+    options: &Options,
+    reporter: &Reporter,
+    search: impl FnOnce(&mut Budget) -> T,
+) -> T {
+    let mut budget = Budget::new(options.time_limit);
+    if options.time_limit.is_none() {
+        return search(&mut budget);
+    }
+    let bar = if reporter.is_human() { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
+    if !bar.is_hidden() {
+        bar.set_style(style("{spinner} {elapsed} searching{msg} (Ctrl-C takes the best plan so far)"));
+        bar.enable_steady_tick(Duration::from_millis(120));
+        let (bar, unit) = (bar.clone(), flow.unit);
+        budget = budget.observed_by(Some(Arc::new(move |cost: f64, bound: f64| {
+            let gap = significant((100.0 * (1.0 - bound / cost)).max(0.0), 3);
+            bar.set_message(format!(": best {}, gap {gap}%", number::cost(cost, unit, FULL)));
+        })));
+    }
+    STOP.store(false, Ordering::Relaxed);
+    SEARCHING.store(true, Ordering::Relaxed);
+    let result = search(&mut budget.cancelled_by(Arc::clone(&STOP)));
+    SEARCHING.store(false, Ordering::Relaxed);
+    bar.finish_and_clear();
+    if STOP.load(Ordering::Relaxed) {
+        reporter.note("note: the search was interrupted");
+    }
+    result
+}
+
+pub(super) fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
+}

@@ -1,0 +1,95 @@
+//! Diagnostics on standard error, and exit statuses.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anstream::{AutoStream, ColorChoice};
+
+use crate::diagnostic::{Code, Diagnostic, MessageFormat, Renderer};
+use crate::emit::number::count;
+
+/// Why a command failed. It has been reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Failure {
+    /// The input has errors, or a check failed.
+    Input = 1,
+    /// Wrong usage, or a file that cannot be read or written.
+    Usage = 2,
+}
+
+impl Failure {
+    pub fn exit_code(self) -> ExitCode {
+        ExitCode::from(self as u8)
+    }
+}
+
+/// Runs `job` on every item, so that one bad file hides no other, and gives the worst outcome.
+pub(super) fn for_all<T>(
+    items: impl IntoIterator<Item = T>,
+    job: impl FnMut(T) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    items.into_iter().map(job).filter_map(Result::err).max().map_or(Ok(()), Err)
+}
+
+pub(super) struct Reporter {
+    format: MessageFormat,
+    colour: bool,
+}
+
+impl Reporter {
+    pub fn new(format: MessageFormat) -> Self {
+        Self { format, colour: AutoStream::choice(&std::io::stderr()) != ColorChoice::Never }
+    }
+
+    pub fn report(&self, file_name: &str, text: &str, diagnostics: &[Diagnostic]) {
+        if diagnostics.is_empty() {
+            return;
+        }
+        to_stderr(&Renderer::new(file_name, text).render(diagnostics, self.format, self.colour));
+        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+        if let Some(first) =
+            diagnostics.iter().find(|diagnostic| (diagnostic.is_error() || errors == 0) && diagnostic.span().is_some())
+        {
+            let counts = [(errors, "error"), (diagnostics.len() - errors, "warning")];
+            let counts: Vec<String> = counts
+                .into_iter()
+                .filter(|&(number, _)| number > 0)
+                .map(|(number, noun)| count(number, noun))
+                .collect();
+            self.note(&format!(
+                "{file_name}: {}. `flowc --explain {}` gives an example and the cure.",
+                counts.join(" and "),
+                first.code()
+            ));
+        }
+    }
+
+    /// Reports one error, and returns the failure that it means.
+    pub fn fail(&self, file_name: &str, text: &str, error: Diagnostic) -> Failure {
+        let failure =
+            if matches!(error.code, Code::FileAccess | Code::Usage) { Failure::Usage } else { Failure::Input };
+        self.report(file_name, text, &[error]);
+        failure
+    }
+
+    pub fn usage(&self, message: impl AsRef<str>, help: impl AsRef<str>) -> Failure {
+        let file_name = if self.is_human() { "" } else { "flowc" };
+        self.fail(file_name, "", Diagnostic::new(Code::Usage, message).help(help))
+    }
+
+    /// A line for a person. The other formats hold nothing but diagnostics.
+    pub fn note(&self, line: &str) {
+        if self.is_human() {
+            to_stderr(&format!("{line}\n"));
+        }
+    }
+
+    pub fn is_human(&self) -> bool {
+        self.format == MessageFormat::Human
+    }
+}
+
+fn to_stderr(text: &str) {
+    // With standard error closed there is nowhere left to complain.
+    let _ = AutoStream::always(std::io::stderr()).write_all(text.as_bytes());
+}

@@ -1,0 +1,77 @@
+//! The codes of errors and warnings. Scripts rely on them, so a code never changes its meaning.
+
+/// The reference page is also the text of `flowc --explain`.
+const REFERENCE: &str = include_str!("../../docs/diagnostics.md");
+
+macro_rules! codes {
+    ($($name:ident = $id:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Code { $($name,)* }
+
+        impl Code {
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+
+            pub fn id(self) -> &'static str {
+                match self { $(Self::$name => $id,)* }
+            }
+        }
+    };
+}
+
+codes! {
+    NotText = "E001",
+    Empty = "E002",
+    Limit = "E003",
+    FileAccess = "E004",
+    Usage = "E005",
+
+    UnknownStatement = "E101",
+    Unclosed = "E102",
+    Punctuation = "E103",
+    MissingValue = "E104",
+    BadName = "E105",
+    DecimalComma = "E106",
+    NotBefore = "E107",
+
+    Duplicate = "E201",
+    UnknownName = "E202",
+    UnknownAnnotation = "E203",
+    BadValue = "E204",
+    MissingCost = "E205",
+    MixedUnits = "E206",
+    MisplacedAnnotation = "E207",
+    BadLike = "E208",
+    Cycle = "E209",
+    Overflow = "E210",
+
+    SegmentLoop = "E301",
+    SegmentEnds = "E302",
+    OutsideSegment = "E303",
+    NotUpstream = "E304",
+
+    TooHard = "E401",
+    NotTree = "E402",
+    IllegalPlan = "E403",
+
+    LegacyEncoding = "W001",
+    JoinedLines = "W101",
+    ZeroSelectivity = "W201",
+    RepeatedConstraint = "W202",
+    UnwrittenField = "W203",
+    Unanchored = "W204",
+}
+
+impl Code {
+    pub fn parse(text: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|code| code.id().eq_ignore_ascii_case(text))
+    }
+
+    pub fn is_warning(self) -> bool {
+        self.id().starts_with('W')
+    }
+
+    /// This code's section of the reference page, as Markdown.
+    pub fn explanation(self) -> &'static str {
+        REFERENCE.split("\n## ").find(|section| section.starts_with(self.id())).unwrap_or_default().trim_end()
+    }
+}

@@ -1,0 +1,83 @@
+//! How each task of a plan differs from the written flow.
+
+use crate::model::Plan;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Change<'a> {
+    Stayed,
+    /// flowc put it there, because branches need somewhere to start or meet.
+    Added,
+    /// Within its segment, from this place, counted from 1.
+    Earlier(usize),
+    Later(usize),
+    /// Whole, from this segment.
+    Crossed(&'a str),
+    /// One of several copies of a task of this segment.
+    Copied(&'a str),
+    /// It does the work of all these tasks.
+    Merged(Vec<&'a str>),
+}
+
+impl Change<'_> {
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Stayed => String::new(),
+            Self::Added => "added".to_owned(),
+            Self::Earlier(place) => format!("↑ was {place}"),
+            Self::Later(place) => format!("↓ was {place}"),
+            Self::Crossed(segment) => format!("moved from {segment}"),
+            Self::Copied(segment) => format!("copied from {segment}"),
+            Self::Merged(names) => format!("merged: {}", names.join(", ")),
+        }
+    }
+}
+
+/// Marks as few tasks as possible as moved: the others stand in their written order.
+pub(super) fn changes(plan: &Plan) -> Vec<Change<'_>> {
+    let (planned, written) = (&plan.planned, &plan.written);
+    let written_place = written.places_by_origin();
+    let mut copies = vec![0; written.tasks.len()];
+    planned.tasks.iter().flat_map(|task| &task.origins).for_each(|&origin| copies[origin] += 1);
+
+    let change = |(index, task): (usize, &crate::model::PlanTask)| {
+        let [origin] = task.origins[..] else {
+            let names = task.origins.iter().map(|&origin| written.tasks[written_place[origin]].name.as_str());
+            return if task.origins.is_empty() { Change::Added } else { Change::Merged(names.collect()) };
+        };
+        match written.segment_name(written_place[origin]) {
+            Some(home) if copies[origin] > 1 => Change::Copied(home),
+            Some(home) if Some(home) != planned.segment_name(index) => Change::Crossed(home),
+            _ => Change::Stayed,
+        }
+    };
+    let mut changes: Vec<Change> = planned.tasks.iter().enumerate().map(change).collect();
+
+    let at_home: Vec<usize> = (0..changes.len()).filter(|&index| changes[index] == Change::Stayed).collect();
+    let was: Vec<usize> = at_home.iter().map(|&index| written_place[planned.tasks[index].origins[0]]).collect();
+    let stays = longest_rising(&was);
+    let mut last_that_stayed = None;
+    for ((&index, &place), stays) in at_home.iter().zip(&was).zip(stays) {
+        if stays {
+            last_that_stayed = Some(place);
+        } else {
+            changes[index] =
+                if last_that_stayed > Some(place) { Change::Later(place + 1) } else { Change::Earlier(place + 1) };
+        }
+    }
+    changes
+}
+
+/// Marks a longest rising subsequence. Of several it takes one with small values, so a filter moves up past a
+/// task more often than the task moves down.
+fn longest_rising(values: &[usize]) -> Vec<bool> {
+    let mut tails: Vec<usize> = Vec::new();
+    let mut previous = vec![None; values.len()];
+    for (index, value) in values.iter().enumerate() {
+        let length = tails.partition_point(|&tail| values[tail] < *value);
+        previous[index] = length.checked_sub(1).map(|shorter| tails[shorter]);
+        tails.splice(length..(length + 1).min(tails.len()), [index]);
+    }
+    let mut marked = vec![false; values.len()];
+    std::iter::successors(tails.last().copied(), |&index| previous[index]).for_each(|index| marked[index] = true);
+    marked
+}

@@ -1,0 +1,5 @@
+//! The `flowc` command.
+
+fn main() -> std::process::ExitCode {
+    flowc::run_command_line()
+}

@@ -1,0 +1,28 @@
+//! Flows, plans and the cost model.
+
+mod flow;
+mod options;
+mod plan;
+mod precedence;
+mod records;
+mod task;
+pub(crate) mod ties;
+
+pub use flow::Flow;
+pub(crate) use flow::{Segment, Stated, TaskId};
+pub use options::{Algorithm, Options};
+pub use plan::{Edge, Plan, PlanTask, Shape, Unit};
+pub(crate) use plan::{Graph, PlanSegment, TOLERANCE};
+pub(crate) use precedence::{Precedence, list_by_priority};
+pub(crate) use records::Records;
+pub use task::Kind;
+pub(crate) use task::{Call, FieldId, Task, Work};
+
+/// The inverse of a permutation: for each item, its place in `order`.
+pub(crate) fn places(order: &[usize]) -> Vec<usize> {
+    let mut places = vec![0; order.len()];
+    for (place, &item) in order.iter().enumerate() {
+        places[item] = place;
+    }
+    places
+}

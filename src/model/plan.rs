@@ -1,0 +1,165 @@
+use serde::Serialize;
+
+use super::{Algorithm, Call, Kind, TaskId};
+
+/// A plan is optimal when it is proven to be within this share of the least cost.
+pub(crate) const TOLERANCE: f64 = 1e-9;
+
+/// A checked order for a flow, with its cost and what is proven about it.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub(crate) flow: String,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) shape: Shape,
+    pub(crate) unit: Option<Unit>,
+    pub(crate) merge_cost: f64,
+    pub(crate) lower_bound: f64,
+    pub(crate) optimal: bool,
+    pub(crate) planned: Graph,
+    pub(crate) written: Graph,
+}
+
+/// Tasks and the records that go between them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Graph {
+    /// In an order in which they can run.
+    pub tasks: Vec<PlanTask>,
+    pub edges: Vec<Edge>,
+    /// None for a flow without segments.
+    pub segments: Vec<PlanSegment>,
+    pub cost: f64,
+}
+
+/// A part of a flow that is ordered as one chain.
+#[derive(Clone, Debug)]
+pub(crate) struct PlanSegment {
+    pub name: String,
+    pub inputs: Vec<usize>,
+    pub tasks: std::ops::Range<usize>,
+    /// No other order of these tasks is cheaper.
+    pub proven: bool,
+}
+
+/// A task at its place in a plan.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlanTask {
+    /// Unique in the plan. It is the name, except on the copies of a distributed task.
+    pub id: String,
+    /// As declared.
+    pub name: String,
+    /// The part that it plays.
+    pub kind: Kind,
+    /// The cost of one input record.
+    pub cost: f64,
+    /// Output records for each input record.
+    pub sel: f64,
+    /// The records that it receives.
+    pub input: f64,
+    /// The records that it puts out.
+    pub output: f64,
+    /// Its part of the plan's cost, with any merge cost.
+    pub(crate) total: f64,
+    /// The tasks of the written flow that it stands for: several when factorized, none when flowc added it.
+    pub(crate) origins: Vec<TaskId>,
+    pub(crate) call: Option<Call>,
+}
+
+/// Records go from one task to another. Both are indices into [`Plan::tasks`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The task that puts the records out.
+    pub from: usize,
+    /// The task that receives them.
+    pub to: usize,
+}
+
+/// Whether a task may feed several others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Shape {
+    /// One task after another.
+    #[default]
+    Linear,
+    /// With branches, where they are cheaper.
+    Parallel,
+}
+
+/// The unit of costs that were given as times.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub enum Unit {
+    /// Seconds.
+    #[serde(rename = "s")]
+    Seconds,
+}
+
+impl Plan {
+    /// The tasks in the order to run them.
+    pub fn tasks(&self) -> &[PlanTask] {
+        &self.planned.tasks
+    }
+
+    /// Where each task's records go.
+    pub fn edges(&self) -> &[Edge] {
+        &self.planned.edges
+    }
+
+    /// The sum over all tasks of input records times cost.
+    pub fn cost(&self) -> f64 {
+        self.planned.cost
+    }
+
+    /// The cost of the order as written.
+    pub fn written_cost(&self) -> f64 {
+        self.written.cost
+    }
+
+    /// No plan of this shape costs less.
+    pub fn lower_bound(&self) -> f64 {
+        self.lower_bound
+    }
+
+    /// Whether the cost is proven to be within a relative 1e-9 of the least possible.
+    pub fn is_optimal(&self) -> bool {
+        self.optimal
+    }
+
+    /// The unit of every cost, or `None` for the user's own.
+    pub fn unit(&self) -> Option<Unit> {
+        self.unit
+    }
+}
+
+impl Graph {
+    /// For each task, the tasks that feed it.
+    pub fn inputs(&self) -> Vec<Vec<usize>> {
+        let mut inputs = vec![Vec::new(); self.tasks.len()];
+        for edge in &self.edges {
+            inputs[edge.to].push(edge.from);
+        }
+        inputs
+    }
+
+    pub fn segment_of(&self, task: usize) -> Option<usize> {
+        (!self.segments.is_empty()).then(|| self.segments.partition_point(|segment| segment.tasks.end <= task))
+    }
+
+    pub fn segment_name(&self, task: usize) -> Option<&str> {
+        self.segment_of(task).map(|segment| self.segments[segment].name.as_str())
+    }
+
+    /// In the graph of the written flow, where each task of the flow stands.
+    pub fn places_by_origin(&self) -> Vec<usize> {
+        super::places(&self.tasks.iter().map(|task| task.origins[0]).collect::<Vec<_>>())
+    }
+
+    /// A task's part of the whole cost, from 0 to 1.
+    pub fn share(&self, task: &PlanTask) -> f64 {
+        if self.cost > 0.0 { task.total / self.cost } else { 0.0 }
+    }
+}

@@ -1,0 +1,117 @@
+//! Which task stands in which chain, and in what order.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::network::{Network, Traffic};
+use crate::model::{Precedence, Records, TaskId, Work};
+use crate::optimize::{Block, Problem, Solution};
+
+/// A task in a chain. It stands for one written task, or for several that were factorized.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Placed {
+    /// In rising order.
+    pub origins: Vec<TaskId>,
+}
+
+/// One chain's movable tasks and their plan.
+#[derive(Debug)]
+pub(crate) struct Filled {
+    /// In a legal order. The solution numbers them as they stand here.
+    pub tasks: Vec<Placed>,
+    pub sel: Records,
+    pub solution: Solution,
+}
+
+#[derive(Clone)]
+pub(crate) struct Layout {
+    pub chains: Vec<Arc<Filled>>,
+    /// What each chain's head puts out. It is read for joins, whose output scales with each task that moves above them.
+    pub joined: Vec<Records>,
+}
+
+impl Network<'_> {
+    pub fn work(&self, task: &Placed) -> &Work {
+        &self.flow.tasks[task.origins[0]].work
+    }
+
+    pub fn must_precede(&self, earlier: &[TaskId], later: &[TaskId]) -> bool {
+        earlier.iter().any(|&a| later.iter().any(|&b| self.flow.precedence.must_precede(a, b)))
+    }
+
+    /// The problem of ordering `tasks`, which are in a legal order, inside `chain`.
+    pub fn problem(&self, chain: usize, tasks: &[Placed]) -> Problem {
+        let at_home = |task: &Placed| matches!(task.origins[..], [only] if self.homes[only] == chain);
+        let numbers: FxHashMap<TaskId, usize> = tasks
+            .iter()
+            .enumerate()
+            .filter(|(_, task)| at_home(task))
+            .map(|(number, task)| (task.origins[0], number))
+            .collect();
+        let mut links = Vec::new();
+        for (number, task) in tasks.iter().enumerate() {
+            if at_home(task) {
+                let earlier = self
+                    .flow
+                    .precedence
+                    .predecessors(task.origins[0])
+                    .iter()
+                    .filter_map(|earlier| numbers.get(earlier));
+                links.extend(earlier.map(|&earlier| (earlier, number)));
+            } else {
+                // The tasks that tie a newcomer to this chain may stand in others, so it takes the whole closure.
+                let pairs = (0..tasks.len()).map(|other| (other.min(number), other.max(number)));
+                links.extend(pairs.filter(|&(a, b)| a < b && self.must_precede(&tasks[a].origins, &tasks[b].origins)));
+            }
+        }
+        let blocks = tasks.iter().map(|task| Block::new(self.work(task).cost, self.work(task).sel)).collect();
+        Problem { tasks: blocks, precedence: Precedence::new(tasks.len(), links) }
+    }
+
+    pub fn fill(&self, tasks: Vec<Placed>, solution: Solution) -> Arc<Filled> {
+        let sel = tasks.iter().fold(Records::ONE, |records, task| records.times(self.work(task).sel));
+        Arc::new(Filled { tasks, sel, solution })
+    }
+
+    /// Every task where it was written.
+    pub fn written(&self) -> Layout {
+        let as_written = |tasks: &[TaskId]| {
+            let works = tasks.iter().map(|&task| &self.flow.tasks[task].work);
+            let cost = crate::optimize::problem::chain_cost(works.map(|work| Block::new(work.cost, work.sel)));
+            let solution = Solution { order: (0..tasks.len()).collect(), feeds: None, cost, lower_bound: 0.0 };
+            self.fill(tasks.iter().map(|&task| Placed { origins: vec![task] }).collect(), solution)
+        };
+        let chains: Vec<_> = self.chains.iter().map(|chain| as_written(&chain.written)).collect();
+        let joined = self
+            .traffic(|chain| chains[chain].sel, |_, as_written| as_written)
+            .iter()
+            .map(|traffic| traffic.past_head)
+            .collect();
+        Layout { chains, joined }
+    }
+}
+
+impl Layout {
+    pub fn traffic(&self, network: &Network) -> Vec<Traffic> {
+        network.traffic(|chain| self.chains[chain].sel, |chain, _| self.joined[chain])
+    }
+
+    /// The whole cost, when each chain's movable tasks cost what `per_record` says.
+    pub fn total(&self, network: &Network, per_record: impl Fn(&Solution) -> f64) -> f64 {
+        let traffic = self.traffic(network);
+        (0..self.chains.len())
+            .map(|chain| network.chain_cost(chain, traffic[chain], per_record(&self.chains[chain].solution)))
+            .sum()
+    }
+}
+
+impl Network<'_> {
+    pub fn chain_cost(&self, chain: usize, traffic: Traffic, per_record: f64) -> f64 {
+        let cost = |task: Option<TaskId>| task.map_or(0.0, |task| self.flow.tasks[task].work.cost);
+        let chain = &self.chains[chain];
+        traffic.input.cost(cost(chain.head))
+            + traffic.past_head.cost(per_record)
+            + traffic.output.cost(cost(chain.sink))
+    }
+}

@@ -1,0 +1,179 @@
+//! The annotations between a declaration's braces.
+
+use super::parser::{Pair, Parser, Rule};
+use super::tree::{Annotation, Name, Number, Value};
+use super::{Key, Span};
+use crate::diagnostic::{Code, Diagnostic};
+
+impl<'a> Parser<'a> {
+    pub fn body(&mut self, body: Pair<'a>, owner: &Name) -> Vec<Annotation> {
+        let parts = self.parts(body);
+        let mut annotations: Vec<Annotation> = Vec::new();
+        let mut unseparated = None;
+        for part in &parts {
+            let span = self.span(part);
+            match part.as_rule() {
+                Rule::annotation if continues_bare_list(&annotations, part) => {}
+                Rule::annotation => {
+                    self.require_comma(unseparated.replace(span), span, "annotations");
+                    annotations.push(self.annotation(part.clone()));
+                }
+                Rule::junk => self.report_junk(span, None),
+                _ => unseparated = None,
+            }
+        }
+        let last = &parts[parts.len() - 1];
+        let swallowed_by_quote = last.as_str().matches('"').count() % 2 == 1 && last.as_str().contains('}');
+        if last.as_rule() != Rule::close_brace && !swallowed_by_quote {
+            let end = self.span(last).after();
+            self.report(
+                Diagnostic::new(Code::Unclosed, format!("the `{{` of `{}` has no closing `}}`", owner.text))
+                    .label(self.span(&parts[0]), "opened here")
+                    .help("add `}` after the last annotation")
+                    .fix(end, " }"),
+            );
+        }
+        annotations
+    }
+
+    fn annotation(&mut self, pair: Pair<'a>) -> Annotation {
+        let span = self.span(&pair);
+        let parts = self.parts(pair);
+        let key = Name { text: parts[0].as_str().trim_matches('"').to_owned(), span: self.span(&parts[0]) };
+        let known = Key::parse(&key.text);
+        let assigned = parts.get(1).is_some_and(|part| part.as_rule() == Rule::assign);
+        let value = match &parts[1 + usize::from(assigned)..] {
+            // The unknown name is the one mistake to report.
+            _ if known.is_none() && !assigned => None,
+            [] => {
+                let example = known.unwrap_or(Key::Cost).example();
+                self.report(
+                    Diagnostic::new(Code::MissingValue, format!("`{}` has no value", key.text))
+                        .label(span, "expected a value after this")
+                        .help(format!("write it like `{example}`")),
+                );
+                None
+            }
+            [.., junk] if junk.as_rule() == Rule::junk => {
+                self.report_junk(self.span(junk), known);
+                None
+            }
+            [value, ..] => {
+                if !assigned {
+                    self.report(
+                        Diagnostic::new(Code::Punctuation, format!("expected `:` after `{}`", key.text))
+                            .label(key.span, "a colon must follow")
+                            .help(format!("write `{}: {}`", key.text, value.as_str()))
+                            .fix(key.span.after(), ":"),
+                    );
+                }
+                self.value(value.clone())
+            }
+        };
+        Annotation { key, value, span }
+    }
+
+    fn value(&mut self, pair: Pair<'a>) -> Option<Value> {
+        match pair.as_rule() {
+            Rule::number => self.number(pair).map(Value::Number),
+            Rule::list => Some(self.list(pair)),
+            // Quotes are seldom the cure here, so the validator says what the annotation needs.
+            Rule::malformed_name => Some(Value::Name(Name { text: pair.as_str().to_owned(), span: self.span(&pair) })),
+            _ => Some(Value::Name(self.name(&pair))),
+        }
+    }
+
+    fn number(&mut self, pair: Pair<'a>) -> Option<Number> {
+        let span = self.span(&pair);
+        let parts = self.parts(pair);
+        let numeral = parts[0].as_str();
+        match parts.get(1) {
+            Some(comma) if comma.as_rule() == Rule::decimal_comma => {
+                self.report_decimal_comma(self.span(&parts[0]).to(self.span(comma)));
+                None
+            }
+            unit => {
+                let unit = unit.map(|unit| Name { text: unit.as_str().to_owned(), span: self.span(unit) });
+                Some(Number { numeral: numeral.to_owned(), unit, span })
+            }
+        }
+    }
+
+    fn report_decimal_comma(&mut self, span: Span) {
+        let typed = &self.text[span.range()];
+        let digits = typed.replace(char::is_whitespace, "");
+        let (as_point, as_groups) = (digits.replace(',', "."), digits.replace(',', "_"));
+        let may_be_groups = !digits.starts_with('0') && digits.split(',').nth(1).is_some_and(|group| group.len() == 3);
+        let mistake = Diagnostic::new(Code::DecimalComma, format!("`{typed}` has a decimal comma"))
+            .label(span, "a number cannot hold a comma");
+        self.report(match (as_point.matches('.').count() == 1, may_be_groups) {
+            (true, false) => mistake.help(format!("write `{as_point}`")).fix(span, as_point),
+            (true, true) => mistake.help(format!("write `{as_point}` for a fraction, or `{as_groups}` for thousands")),
+            (false, _) => mistake.help("use a point for decimals and `_` between thousands, as in `1_234.5`"),
+        });
+    }
+
+    fn list(&mut self, pair: Pair<'a>) -> Value {
+        let span = self.span(&pair);
+        let parts = self.parts(pair);
+        let mut names = Vec::new();
+        let mut unseparated = None;
+        for part in &parts {
+            if matches!(part.as_rule(), Rule::comma | Rule::close_bracket) {
+                unseparated = None;
+            } else {
+                let name = self.name(part);
+                self.require_comma(unseparated.replace(name.span), name.span, "fields");
+                names.push(name);
+            }
+        }
+        if parts.last().is_none_or(|last| last.as_rule() != Rule::close_bracket) {
+            let bracket = Span::new(span.start, span.start + 1);
+            self.report(
+                Diagnostic::new(Code::Unclosed, "this list has no closing `]`")
+                    .label(bracket, "opened here")
+                    .help("add `]` after the last field")
+                    .fix(names.last().map_or(bracket, |name| name.span).after(), "]"),
+            );
+        }
+        Value::List(names, span)
+    }
+
+    fn require_comma(&mut self, previous: Option<Span>, next: Span, what: &str) {
+        // An unclosed list takes in its own comma, and has been reported.
+        let Some(previous) = previous.filter(|span| !self.text[span.range()].ends_with([',', ' ', '\n', '\r'])) else {
+            return;
+        };
+        if self.on_one_line(previous, next) {
+            self.report(
+                Diagnostic::new(Code::Punctuation, format!("expected a comma between two {what}"))
+                    .label(next, "a comma or a new line must come before this")
+                    .help("add `,`")
+                    .fix(previous.after(), ","),
+            );
+        }
+    }
+
+    fn report_junk(&mut self, span: Span, key: Option<Key>) {
+        let junk = self.text[span.range()].trim_end();
+        let help = match key {
+            Some(key) => format!("write it like `{}`", key.example()),
+            None => "annotations are written like `{ cost: 2, sel: 0.5 }`".to_owned(),
+        };
+        let place = key.map_or("among the annotations".to_owned(), |key| format!("in the value of `{}`", key.name()));
+        self.report(
+            Diagnostic::new(Code::Punctuation, format!("unexpected `{junk}` {place}"))
+                .label(Span::new(span.start, span.start + junk.len()), "not understood")
+                .help(help),
+        );
+    }
+}
+
+/// In `reads: a, b`, the `b` is part of the one mistake of leaving out the brackets.
+fn continues_bare_list(earlier: &[Annotation], annotation: &Pair) -> bool {
+    let follows_bare_list = earlier.last().is_some_and(|last| {
+        matches!(Key::parse(&last.key.text), Some(Key::Reads | Key::Writes))
+            && matches!(last.value, Some(Value::Name(_)))
+    });
+    follows_bare_list && annotation.clone().into_inner().len() == 1
+}

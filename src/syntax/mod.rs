@@ -1,0 +1,16 @@
+//! Bytes to text, and text to a syntax tree with spans and comments.
+
+mod body;
+mod constraint;
+mod encoding;
+mod name;
+mod parser;
+mod span;
+pub(crate) mod tree;
+mod vocabulary;
+
+pub(crate) use encoding::{Encoding, MAX_BYTES, Source, check_size};
+pub(crate) use name::{normalize, quote, spell};
+pub(crate) use parser::parse;
+pub(crate) use span::Span;
+pub(crate) use vocabulary::{KEYWORDS, Key};

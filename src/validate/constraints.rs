@@ -1,0 +1,141 @@
+//! `before` statements to pairs of tasks.
+
+use rustc_hash::FxHashMap;
+
+use super::draft::Draft;
+use super::names::Names;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::{Kind, Precedence, Stated, Task, TaskId};
+use crate::syntax::Span;
+use crate::syntax::tree::{Item, Name, Tree};
+
+/// Two groups of names stand for their product in pairs, so a small file can state very many.
+const MAX_PAIRS: usize = 4_000_000;
+
+pub(super) fn stated_pairs(
+    tree: &Tree,
+    names: &Names,
+    draft: &Draft,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Stated> {
+    let feeds = draft
+        .segments
+        .iter()
+        .enumerate()
+        .flat_map(|(id, segment)| segment.inputs.iter().map(move |&input| (input, id)));
+    let upstream = Precedence::new(draft.segments.len(), feeds);
+    let mut pairs: Vec<Stated> = Vec::new();
+    let mut first_stated: FxHashMap<(u32, u32), u32> = FxHashMap::default();
+    let unread = unread_words(tree, draft.text);
+    let mut counted = 0;
+    for constraint in tree.constraints() {
+        let mut resolve = |name: &Name| match names.resolve(name) {
+            Ok(declaration) => Some((draft.id_of[declaration], name.span)),
+            Err(unknown) => {
+                diagnostics.extend((!unread.contains(name.text.as_str())).then_some(unknown));
+                None
+            }
+        };
+        let groups: Vec<Vec<(TaskId, Span)>> =
+            constraint.groups.iter().map(|group| group.iter().filter_map(&mut resolve).collect()).collect();
+        // One statement gets one complaint of each kind, however many pairs it stands for.
+        let (mut mistake, mut repeat) = (None, None);
+        for sides in groups.windows(2) {
+            counted += sides[0].len() * sides[1].len();
+            if counted > MAX_PAIRS {
+                diagnostics.push(too_many_pairs(constraint.span));
+                return pairs;
+            }
+            for (&(earlier, from), &(later, to)) in sides[0].iter().flat_map(|a| sides[1].iter().map(move |b| (a, b))) {
+                let pair = Stated { earlier, later, span: from.to(to) };
+                let (a, b) = (&draft.tasks[earlier], &draft.tasks[later]);
+                if let Some(why) = impossibility(a, b, &upstream, draft.connected) {
+                    mistake.get_or_insert_with(|| why.diagnostic(a, b, pair.span, draft));
+                    continue;
+                }
+                let first = *first_stated.entry((earlier as u32, later as u32)).or_insert(pairs.len() as u32) as usize;
+                if first < pairs.len() {
+                    repeat.get_or_insert_with(|| repeated(a, b, pairs[first].span, pair.span));
+                } else if a.segment == b.segment || draft.connected {
+                    pairs.push(pair);
+                } else {
+                    first_stated.remove(&(earlier as u32, later as u32));
+                }
+            }
+        }
+        diagnostics.extend(mistake.into_iter().chain(repeat));
+    }
+    pairs
+}
+
+/// The words of the statements that could not be read. One of them may have been meant to declare a task.
+pub(super) fn unread_words<'a>(tree: &Tree, text: &'a str) -> rustc_hash::FxHashSet<&'a str> {
+    let unread = tree.walk().filter(|item| matches!(item, Item::Invalid(_))).map(|item| &text[item.span().range()]);
+    unread
+        .flat_map(|text| text.split('"').chain(text.split(|c: char| !(c.is_alphanumeric() || "_-".contains(c)))))
+        .collect()
+}
+
+enum Impossibility {
+    BeforeStart,
+    AfterSink,
+    Downstream,
+    NoPath,
+}
+
+fn impossibility(earlier: &Task, later: &Task, upstream: &Precedence, connected: bool) -> Option<Impossibility> {
+    if earlier.segment == later.segment {
+        match (earlier.kind, later.kind) {
+            (_, kind) if kind.starts_segment() => Some(Impossibility::BeforeStart),
+            (Kind::Sink, _) => Some(Impossibility::AfterSink),
+            _ => None,
+        }
+    } else if !connected || upstream.must_precede(earlier.segment, later.segment) {
+        None
+    } else if upstream.must_precede(later.segment, earlier.segment) {
+        Some(Impossibility::Downstream)
+    } else {
+        Some(Impossibility::NoPath)
+    }
+}
+
+impl Impossibility {
+    fn diagnostic(&self, earlier: &Task, later: &Task, span: Span, draft: &Draft) -> Diagnostic {
+        let (a, b) = (&earlier.name, &later.name);
+        let segment = |task: &Task| draft.segments[task.segment].name.clone().unwrap_or_default();
+        let across = |why: &str| {
+            Diagnostic::new(Code::NotUpstream, format!("`{a}` cannot come before `{b}`: {why}"))
+                .label(span, "stated here")
+                .label(earlier.span, format!("in segment `{}`", segment(earlier)))
+                .label(later.span, format!("in segment `{}`", segment(later)))
+                .help("a `before` between segments must follow the way that records travel")
+        };
+        let (end, place) = match self {
+            Self::Downstream => return across(&format!("that is a cycle, as `{b}` is upstream of it")),
+            Self::NoPath => return across("neither is upstream of the other"),
+            Self::BeforeStart => (later, "first"),
+            Self::AfterSink => (earlier, "last"),
+        };
+        let keyword = end.kind.keyword();
+        Diagnostic::new(
+            Code::Cycle,
+            format!("`{a}` before `{b}` makes a cycle, because the {keyword} always runs {place}"),
+        )
+        .label(span, "stated here")
+        .label(end.span, format!("this {keyword} runs {place}"))
+        .help(format!("remove the constraint, or declare `{}` as a `task`", end.name))
+    }
+}
+
+fn repeated(earlier: &Task, later: &Task, first: Span, again: Span) -> Diagnostic {
+    Diagnostic::new(Code::RepeatedConstraint, format!("`{}` before `{}` is stated twice", earlier.name, later.name))
+        .label(again, "stated again here")
+        .label(first, "first stated here")
+        .help("remove one, or check whether another task was meant")
+}
+
+fn too_many_pairs(span: Span) -> Diagnostic {
+    Diagnostic::new(Code::Limit, "the constraints stand for more than the limit of 4,000,000 pairs of tasks")
+        .label(span, "this one passes the limit")
+        .help("put a free task between two large groups: `task gate { cost: 0 }`, then `a, b before gate before c, d`")
+}

@@ -1,0 +1,105 @@
+//! A flow that may still be wrong.
+
+use super::graph::{earliest_first, shortest_cycles};
+use super::segments::Outlines;
+use super::tasks::Declared;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::ties::inferred_links;
+use crate::model::{Flow, Kind, Precedence, Segment, Stated, Task, TaskId, Unit, places};
+
+pub(super) struct Draft<'a> {
+    pub text: &'a str,
+    /// One segment after another, each in the order of declaration, but with its source first and its sink last.
+    pub tasks: Vec<Task>,
+    pub segments: Vec<Segment>,
+    pub fields: &'a [&'a str],
+    /// For each declaration of the file, its task.
+    pub id_of: Vec<TaskId>,
+    /// Whether the way records travel between segments is known.
+    pub connected: bool,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(text: &'a str, declared: &'a Declared, outlines: Outlines) -> Self {
+        let (mut tasks, mut segments, mut declarations) = (Vec::new(), Vec::new(), Vec::new());
+        for mut outline in outlines.segments {
+            outline.members.sort_by_key(|&member| {
+                let kind = declared.declarations[member].kind;
+                (!kind.starts_segment(), kind == Kind::Sink)
+            });
+            let start = tasks.len();
+            tasks.extend(outline.members.iter().map(|&member| declared.task(member, segments.len())));
+            declarations.extend(outline.members);
+            segments.push(Segment { name: outline.name, inputs: outline.inputs, tasks: start..tasks.len() });
+        }
+        let (fields, connected) = (&declared.fields.names, outlines.connected);
+        Self { text, tasks, segments, fields, id_of: places(&declarations), connected }
+    }
+
+    /// Puts the tasks in their written order, or reports the cycles that leave none.
+    pub fn finish(self, name: String, unit: Option<Unit>, mut stated: Vec<Stated>) -> Result<Flow, Vec<Diagnostic>> {
+        let mut links = inferred_links(&self.tasks, &self.segments);
+        links.extend(stated.iter().map(|pair| (pair.earlier, pair.later)));
+        let Some(order) = earliest_first(self.tasks.len(), &links) else {
+            let tied = |a: usize, b: usize| self.tasks[a].work.conflicts_with(&self.tasks[b].work);
+            let by_pair = stated.iter().map(|pair| ((pair.earlier, pair.later), pair)).collect();
+            let cycles = shortest_cycles(self.tasks.len(), &links, tied);
+            return Err(cycles.iter().map(|cycle| self.cycle(cycle, &by_pair)).collect());
+        };
+        let place = places(&order);
+        for pair in &mut stated {
+            (pair.earlier, pair.later) = (place[pair.earlier], place[pair.later]);
+        }
+        let precedence = Precedence::new(order.len(), links.into_iter().map(|(a, b)| (place[a], place[b])));
+        let mut numbered: Vec<_> = place.into_iter().zip(self.tasks).collect();
+        numbered.sort_by_key(|&(place, _)| place);
+        let tasks = numbered.into_iter().map(|(_, task)| task).collect();
+        let fields = self.fields.iter().map(|&field| field.to_owned()).collect();
+        Ok(Flow { name, unit, tasks, segments: self.segments, fields, stated, precedence })
+    }
+
+    fn cycle(&self, cycle: &[TaskId], stated: &rustc_hash::FxHashMap<(TaskId, TaskId), &Stated>) -> Diagnostic {
+        let links = cycle.iter().copied().zip(cycle.iter().copied().cycle().skip(1));
+        let mut labels = Vec::new();
+        let mut causes = Vec::new();
+        for (earlier, later) in links {
+            let (a, b) = (&self.tasks[earlier], &self.tasks[later]);
+            let link = format!("`{}` before `{}`", a.name, b.name);
+            match stated.get(&(earlier, later)) {
+                Some(pair) => labels.push((false, std::cmp::Reverse(pair.span), link)),
+                None => {
+                    let (cause, place) = self.inference(a, b);
+                    labels.push((true, std::cmp::Reverse(place.span), format!("{link}, as {cause}")));
+                    causes.push(cause);
+                }
+            }
+        }
+        // The `before` that was stated last is the likeliest slip, so the error stands there.
+        labels.sort();
+        let path = super::cycle_path(cycle.iter().map(|&id| self.tasks[id].name.as_str()));
+        let (message, help) = if causes.is_empty() {
+            (format!("the constraints form a cycle: {path}"), "remove or reverse one of these constraints")
+        } else {
+            (
+                format!("the constraints form a cycle: {path} ({})", causes[..causes.len().min(3)].join("; ")),
+                "fields and barriers keep tasks in the order of declaration: reorder the declarations, or remove a `before`",
+            )
+        };
+        let mistake = Diagnostic::new(Code::Cycle, message).help(help);
+        labels
+            .into_iter()
+            .take(super::MOST_LABELS)
+            .fold(mistake, |mistake, (_, span, text)| mistake.label(span.0, text))
+    }
+
+    /// Why `earlier` must stay before `later`, and the declaration that makes it so.
+    fn inference<'t>(&self, earlier: &'t Task, later: &'t Task) -> (String, &'t Task) {
+        let Some(field) = earlier.work.contested_fields(&later.work).next() else {
+            let barrier = if earlier.work.barrier { earlier } else { later };
+            return (format!("`{}` is a barrier", barrier.name), barrier);
+        };
+        let verb = |task: &Task| if task.work.written().contains(&field) { "writes" } else { "reads" };
+        let (a, b, field) = (&earlier.name, &later.name, self.fields[field]);
+        (format!("`{a}` {} the field `{field}` and `{b}` {} it", verb(earlier), verb(later)), later)
+    }
+}

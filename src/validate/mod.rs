@@ -1,0 +1,89 @@
+//! Syntax tree to [`Flow`]: names, values, segments, constraints and cycles. One run finds every mistake.
+
+mod annotations;
+mod builder;
+mod constraints;
+mod draft;
+mod graph;
+mod lints;
+mod names;
+pub(crate) mod quantity;
+mod segments;
+mod tasks;
+
+pub use builder::{FlowBuilder, TaskSpec};
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::Flow;
+use crate::syntax::tree::{Item, Tree};
+use draft::Draft;
+use tasks::Declared;
+
+pub(crate) const MAX_TASKS: usize = 20_000;
+/// More places than this in one message help nobody.
+const MOST_LABELS: usize = 40;
+
+/// Adds its errors and warnings to `diagnostics`. There is a flow only when none of those is an error.
+pub(crate) fn validate(tree: &Tree, text: &str, default_name: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Flow> {
+    let declarations: Vec<_> = tree.declarations().collect();
+    let names = declarations.iter().map(|declaration| &declaration.name);
+    let past_limit = [
+        ("tasks", names.clone().nth(MAX_TASKS)),
+        ("segments", tree.segments().nth(MAX_TASKS).map(|segment| &segment.name)),
+    ];
+    if let Some((what, Some(extra))) = past_limit.into_iter().find(|(_, extra)| extra.is_some()) {
+        diagnostics.push(
+            Diagnostic::new(Code::Limit, format!("this flow has more than the limit of 20,000 {what}"))
+                .label(extra.span, "the first one past the limit")
+                .help("split it into several flows"),
+        );
+        return None;
+    }
+    if declarations.is_empty() && diagnostics.is_empty() && tree.constraints().next().is_none() {
+        diagnostics.push(
+            Diagnostic::new(Code::Empty, "this flow is empty: it has no tasks")
+                .help("declare one, as in `task clean { cost: 2ms, sel: 80% }`"),
+        );
+        return None;
+    }
+    let name = flow_name(tree, diagnostics).unwrap_or(default_name).to_owned();
+    let outlines = segments::outline(tree, &declarations, diagnostics);
+    let declared = Declared::read(declarations, diagnostics);
+    declared.require_costs(diagnostics);
+    let unit = declared.unit(diagnostics);
+    let draft = Draft::new(text, &declared, outlines);
+    let stated = constraints::stated_pairs(tree, &declared.names, &draft, diagnostics);
+    lints::lint(tree, &declared, &draft, diagnostics);
+    let flow = draft.finish(name, unit, stated).map_err(|cycles| diagnostics.extend(cycles)).ok()?;
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        return None;
+    }
+    crate::lower::check_range(&flow).map_err(|overflow| diagnostics.push(overflow)).ok()?;
+    Some(flow)
+}
+
+fn flow_name<'a>(tree: &'a Tree, diagnostics: &mut Vec<Diagnostic>) -> Option<&'a str> {
+    let mut names =
+        tree.walk().filter_map(|item| if let Item::FlowName(flow) = item { Some(&flow.name) } else { None });
+    let first = names.next()?;
+    diagnostics.extend(names::check_printable(first).err());
+    diagnostics.extend(names.map(|again| {
+        Diagnostic::new(Code::Duplicate, "the flow is named twice")
+            .label(again.span, "named again here")
+            .label(first.span, "first named here")
+            .help("a file holds one flow; keep one `flow` line")
+    }));
+    Some(&first.text)
+}
+
+/// `a → b → a`, shortened in the middle when it is long.
+fn cycle_path<'a>(members: impl Iterator<Item = &'a str>) -> String {
+    const LONGEST: usize = 12;
+    let mut names: Vec<String> = members.map(|name| format!("`{name}`")).collect();
+    if names.len() > LONGEST {
+        let hidden = names.len() - LONGEST + 1;
+        names.splice(LONGEST - 2..names.len() - 1, [format!("{hidden} more")]);
+    }
+    names.extend(names.first().cloned());
+    names.join(" → ")
+}
