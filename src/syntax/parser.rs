@@ -345,3 +345,13 @@ impl<'a> Parser<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_segment_with_inputs_may_be_named_like_a_mistaken_before() {
+        let (tree, errors) = super::parse("segment after from then {}\nsegment then from after {}");
+        assert!(errors.is_empty(), "{errors:?}");
+        assert_eq!(tree.segments().map(|segment| &segment.name.text).collect::<Vec<_>>(), ["after", "then"]);
+    }
+}
