@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod files;
 mod flags;
+mod fmt;
 mod progress;
 mod report;
 
@@ -36,6 +37,8 @@ enum Command {
     Build(build::Arguments),
     /// Report the mistakes in flows
     Check(check::Arguments),
+    /// Rewrite flows in the canonical form
+    Fmt(fmt::Arguments),
 }
 
 /// Runs the `flowc` command with the arguments of this process. It is not part of the library's interface.
@@ -46,6 +49,7 @@ pub fn main() -> ExitCode {
         (Some(code), _) => explain_code(&code, &reporter),
         (None, Some(Command::Build(arguments))) => build::run(&arguments, &reporter),
         (None, Some(Command::Check(arguments))) => check::run(&arguments, &reporter),
+        (None, Some(Command::Fmt(arguments))) => fmt::run(&arguments, &reporter),
         (None, None) => Arguments::command()
             .error(clap::error::ErrorKind::MissingSubcommand, "name a command, such as `build`")
             .exit(),

@@ -36,6 +36,20 @@ impl Source {
         Ok(Self { text: text.into_owned(), encoding, byte_order_mark: mark > 0 })
     }
 
+    /// Stores `text` the way this file was stored, or as UTF-8 if the file's encoding cannot hold it.
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        let text = [if self.byte_order_mark { "\u{FEFF}" } else { "" }, text].concat();
+        match self.encoding {
+            Encoding::Utf8 => text.into_bytes(),
+            Encoding::Utf16Le => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Encoding::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            Encoding::Windows1252 => match self.encoding.codec().encode(&text) {
+                (bytes, _, false) => bytes.into_owned(),
+                _ => text.into_bytes(),
+            },
+        }
+    }
+
     /// Says so when the encoding was a guess.
     pub fn warning(&self) -> Option<Diagnostic> {
         if self.encoding != Encoding::Windows1252 {

@@ -3,6 +3,8 @@
 mod body;
 mod constraint;
 mod encoding;
+mod format;
+mod lines;
 mod name;
 mod parser;
 mod span;
@@ -10,6 +12,8 @@ pub(crate) mod tree;
 mod vocabulary;
 
 pub(crate) use encoding::{Encoding, MAX_BYTES, Source, check_size};
+pub(crate) use format::format;
+pub(crate) use lines::{is_space, line_end, line_starts};
 pub(crate) use name::{normalize, quote, spell};
 pub(crate) use parser::parse;
 pub(crate) use span::Span;

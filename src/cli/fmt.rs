@@ -1,0 +1,40 @@
+//! `flowc fmt`
+
+use std::path::{Path, PathBuf};
+
+use super::files::{self, Input};
+use super::report::{Failure, Reporter, for_all};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The flows to rewrite in place, or - to format standard input to standard output
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Change nothing: print what would change as a diff, and fail if anything would
+    #[arg(long)]
+    check: bool,
+}
+
+pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Failure> {
+    for_all(&arguments.files, |path| format_file(path, arguments.check, reporter))
+}
+
+fn format_file(path: &Path, check: bool, reporter: &Reporter) -> Result<(), Failure> {
+    let Input { name, source, .. } = Input::read(path, reporter)?;
+    let formatted = crate::syntax::format(&source.text).map_err(|errors| {
+        reporter.report(&name, &source.text, &errors);
+        reporter.note(&format!("{name} was not formatted, because it has syntax errors."));
+        Failure::Input
+    })?;
+    if formatted == source.text && (check || !files::is_standard_stream(path)) {
+        return Ok(());
+    }
+    if !check {
+        return files::write_result(Some(path), &source.encode(&formatted), reporter);
+    }
+    let diff = similar::TextDiff::from_lines(&source.text, &formatted).unified_diff().header(&name, &name).to_string();
+    files::write_result(None, diff.as_bytes(), reporter)?;
+    reporter.note(&format!("{name} is not formatted. `flowc fmt` without `--check` formats it."));
+    Err(Failure::Input)
+}

@@ -1,0 +1,8 @@
+//! What helps people write flows: the formatter, the language server, the editor grammars and the manual.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod fmt_files;
+mod fmt_layout;
+mod fmt_properties;
