@@ -31,9 +31,11 @@
 mod cli;
 mod diagnostic;
 mod emit;
+mod generate;
 mod lower;
 mod model;
 mod optimize;
+mod random;
 mod syntax;
 mod validate;
 

@@ -94,3 +94,17 @@ pub(super) fn duration(text: &str) -> Result<Duration, String> {
     let seconds = quantity(text, Dimension::Time, "a time such as `500ms`, `5s` or `2min`")?.value;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
+
+/// `40%` or `0.4`.
+pub(super) fn ratio(text: &str) -> Result<f64, String> {
+    let Quantity { value, dimension } = quantity(text, Dimension::Percent, "a percentage such as `40%`")?;
+    if dimension == Dimension::Plain && value > 1.0 {
+        Err(format!("write `{text}%` for a percentage"))
+    } else {
+        Ok(value)
+    }
+}
+
+pub(super) fn share(text: &str) -> Result<f64, String> {
+    ratio(text).and_then(|share| if share <= 1.0 { Ok(share) } else { Err("it can be at most 100%".to_owned()) })
+}

@@ -5,6 +5,7 @@ mod check;
 mod files;
 mod flags;
 mod fmt;
+mod generate;
 mod progress;
 mod report;
 
@@ -37,6 +38,8 @@ enum Command {
     Build(build::Arguments),
     /// Report the mistakes in flows
     Check(check::Arguments),
+    /// Print a random flow, for experiments
+    Gen(generate::Arguments),
     /// Rewrite flows in the canonical form
     Fmt(fmt::Arguments),
 }
@@ -49,6 +52,7 @@ pub fn main() -> ExitCode {
         (Some(code), _) => explain_code(&code, &reporter),
         (None, Some(Command::Build(arguments))) => build::run(&arguments, &reporter),
         (None, Some(Command::Check(arguments))) => check::run(&arguments, &reporter),
+        (None, Some(Command::Gen(arguments))) => generate::run(&arguments, &reporter),
         (None, Some(Command::Fmt(arguments))) => fmt::run(&arguments, &reporter),
         (None, None) => Arguments::command()
             .error(clap::error::ErrorKind::MissingSubcommand, "name a command, such as `build`")

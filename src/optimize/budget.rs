@@ -1,14 +1,14 @@
 //! When a search must stop.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-/// A step is about ten nanoseconds of work, so this is about one second.
-pub(crate) const DEFAULT_STEPS: u64 = 100_000_000;
+/// A step is about 25 nanoseconds of work, so this is about one second.
+pub(crate) const DEFAULT_STEPS: u64 = 36_000_000;
 
 /// The clock and the cancel flag are looked at after this many steps.
-const POLL_INTERVAL: u64 = 1 << 15;
+const POLL_INTERVAL: u64 = 1 << 12;
 
 /// Hears of the best cost and the lower bound of a whole flow as they change.
 pub(crate) type Observer = Arc<dyn Fn(f64, f64) + Send + Sync>;
@@ -22,6 +22,9 @@ pub(crate) struct Budget {
     deadline: Option<Instant>,
     cancel: Option<Arc<AtomicBool>>,
     observer: Option<Observer>,
+    /// For each race that this is part of: the steps in which a rival has finished, and those run before this began.
+    rivals: Vec<(Arc<AtomicU64>, u64)>,
+    memory: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,13 +34,24 @@ impl Budget {
     /// Counts steps unless there is a time limit, so that every run gives the same result.
     pub fn new(time_limit: Option<Duration>) -> Self {
         match time_limit {
-            Some(limit) => Self { deadline: Instant::now().checked_add(limit), ..Self::of_steps(u64::MAX) },
+            Some(limit) => {
+                Self { deadline: Instant::now().checked_add(limit), memory: 512 << 20, ..Self::of_steps(u64::MAX) }
+            }
             None => Self::of_steps(DEFAULT_STEPS),
         }
     }
 
     pub fn of_steps(limit: u64) -> Self {
-        Self { limit, spent: 0, next_poll: 0, deadline: None, cancel: None, observer: None }
+        Self {
+            limit,
+            spent: 0,
+            next_poll: 0,
+            deadline: None,
+            cancel: None,
+            observer: None,
+            rivals: Vec::new(),
+            memory: 64 << 20,
+        }
     }
 
     /// Ends as soon as `cancel` is set.
@@ -51,6 +65,12 @@ impl Budget {
 
     pub fn observer(&self) -> Option<&Observer> {
         self.observer.as_ref()
+    }
+
+    pub fn report(&self, cost: f64, lower_bound: f64) {
+        if let Some(observer) = &self.observer {
+            observer(cost, lower_bound);
+        }
     }
 
     #[inline]
@@ -71,8 +91,13 @@ impl Budget {
 
     pub fn is_exhausted(&self) -> bool {
         self.spent >= self.limit
+            || self.rivals.iter().any(|(steps, before)| before + self.spent > steps.load(Ordering::Relaxed))
             || self.cancel.as_ref().is_some_and(|cancel| cancel.load(Ordering::Relaxed))
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    pub fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
     }
 
     pub fn spent(&self) -> u64 {
@@ -83,17 +108,27 @@ impl Budget {
     pub fn share(&self, factor: f64) -> Self {
         let now = Instant::now();
         let deadline = self.deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(factor.min(1.0)));
-        let limit = if self.limit == u64::MAX {
+        let limit = if self.limit > u64::MAX / 2 {
             u64::MAX
         } else {
             (self.limit.saturating_sub(self.spent) as f64 * factor) as u64
         };
-        Self { limit, spent: 0, next_poll: 0, deadline, ..self.clone() }
+        Self { deadline, ..self.fresh(limit) }
     }
 
     /// A budget of its own for one piece of the work, with no more than `steps` of what is left.
     pub fn at_most(&self, steps: u64) -> Self {
-        Self { limit: self.limit.saturating_sub(self.spent).min(steps), spent: 0, next_poll: 0, ..self.clone() }
+        self.fresh(self.limit.saturating_sub(self.spent).min(steps))
+    }
+
+    fn fresh(&self, limit: u64) -> Self {
+        let rivals = self.rivals.iter().map(|(steps, before)| (Arc::clone(steps), before + self.spent)).collect();
+        Self { limit, spent: 0, next_poll: 0, rivals, ..self.clone() }
+    }
+
+    /// The bytes that one search may hold. At most three search one chain at a time.
+    pub fn memory(&self) -> usize {
+        self.memory
     }
 
     /// Counts what a share has spent against the whole.
@@ -106,5 +141,45 @@ impl Budget {
         let result = work(&mut share);
         self.charge(&share);
         result
+    }
+}
+
+/// Which of two searches finished in fewer steps. Where the other one stopped depends on the threads' timing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Winner {
+    First,
+    Second,
+}
+
+impl Budget {
+    /// Runs two searches side by side, each with all that is left, and spends what the winner did.
+    ///
+    /// A search stops only once it has taken more steps than the other needed, so timing never decides the outcome.
+    pub fn race(
+        &mut self,
+        first: impl FnOnce(&mut Self) -> Result<(), Exhausted>,
+        second: impl FnOnce(&mut Self) -> Result<(), Exhausted> + Send,
+    ) -> Result<Winner, Exhausted> {
+        fn run(mut lane: Budget, search: impl FnOnce(&mut Budget) -> Result<(), Exhausted>) -> (bool, u64) {
+            let finished = search(&mut lane).is_ok();
+            if let (true, Some((to_beat, _))) = (finished, lane.rivals.last()) {
+                to_beat.fetch_min(lane.spent, Ordering::Relaxed);
+            }
+            (finished, lane.spent)
+        }
+        let mut lane = self.at_most(u64::MAX);
+        lane.rivals.push((Arc::new(AtomicU64::new(u64::MAX)), 0));
+        let (first, second) = std::thread::scope(|scope| {
+            let rival = lane.clone();
+            let second = scope.spawn(|| run(rival, second));
+            (run(lane, first), second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        });
+        let (steps, winner) = match (first, second) {
+            ((true, steps), (finished, other)) if !finished || steps <= other => (steps, Ok(Winner::First)),
+            (_, (true, steps)) => (steps, Ok(Winner::Second)),
+            ((_, steps), (_, other)) => (steps.max(other), Err(Exhausted)),
+        };
+        self.spent += steps;
+        winner
     }
 }

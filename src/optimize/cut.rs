@@ -80,7 +80,7 @@ impl<'a> Cut<'a> {
                 }
             }
         }
-        budget.spend(2 * len + self.arcs.len() / 4)?;
+        budget.spend(2 * len + self.arcs.len() / 8)?;
         self.send_surplus(budget)?;
 
         let mut reached: Vec<usize> = (0..len).filter(|&task| self.undecided[task] && self.surplus[task] > 0).collect();
@@ -100,7 +100,7 @@ impl<'a> Cut<'a> {
     fn send_surplus(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
         loop {
             let (mut active, size) = self.measure_distances();
-            budget.spend(self.surplus.len() / 4 + size / 2)?;
+            budget.spend(self.surplus.len() / 4 + size / 3)?;
             if active.is_empty() {
                 return Ok(());
             }
@@ -109,7 +109,7 @@ impl<'a> Cut<'a> {
             while let Some(task) = active.pop_front().filter(|_| work <= 2 * size) {
                 work += self.discharge(task, &mut active);
             }
-            budget.spend(work / 2)?;
+            budget.spend(work / 3)?;
         }
     }
 

@@ -10,6 +10,9 @@ pub(crate) mod parallel;
 mod problem;
 mod published;
 pub(crate) mod segments;
+mod small;
+#[cfg(test)]
+pub(crate) mod testing;
 
 pub(crate) use block::Block;
 pub(crate) use budget::{Budget, Exhausted};

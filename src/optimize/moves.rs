@@ -7,9 +7,13 @@ use super::problem::Problem;
 /// A move must gain this share of the cost, which is more than rounding can.
 const LEAST_GAIN: f64 = 1e-14;
 
+/// How far a task may tow others.
+const TOW: usize = 300;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Directions {
     Later,
+    /// Also earlier, and a single task also together with the tasks in its way that it is tied to.
     Both,
 }
 
@@ -30,11 +34,18 @@ pub(crate) fn improve(
         budget.spend(search.order.len())?;
         for length in 1..=longest.min(search.order.len()) {
             for start in 0..=search.order.len() - length {
-                let mut work = 0;
+                let mut work = 1;
                 moved |= (start < reach && search.move_later(start, length, least_gain, &mut work))
                     || (directions == Directions::Both && search.move_earlier(start, length, least_gain, &mut work));
                 budget.spend(work)?;
             }
+        }
+        let towing = directions == Directions::Both && !moved;
+        for place in 0..if towing { search.order.len().min(reach + TOW) } else { 0 } {
+            let mut work = 1;
+            moved |= search.tow_earlier(place, least_gain, &mut work)
+                || (place < reach && search.tow_later(place, least_gain, &mut work));
+            budget.spend(work)?;
         }
         if !moved {
             return Ok(());
@@ -82,7 +93,7 @@ impl Search<'_> {
         self.mark += 1;
         for &task in &self.order[start..start + length] {
             stops(task).iter().for_each(|&stop| self.marks[stop] = self.mark);
-            *work += 1 + stops(task).len() / 8;
+            *work += stops(task).len() / 8;
         }
         self.problem.block(&self.order[start..start + length])
     }
@@ -99,7 +110,7 @@ impl Search<'_> {
                 best = (gain, Some(end));
             }
         }
-        *work += (end - start) / 2;
+        *work += (end - start) / 5;
         let Some(end) = best.1 else { return false };
         self.order[start..end].rotate_left(length);
         self.count_records(start, end);
@@ -118,10 +129,78 @@ impl Search<'_> {
                 best = (gain, Some(place));
             }
         }
-        *work += (start - place) / 2;
+        *work += (start - place) / 5;
         let Some(place) = best.1 else { return false };
         self.order[place..start + length].rotate_right(length);
         self.count_records(place, start + length);
+        true
+    }
+
+    /// Moves a task up together with its ancestors on the way.
+    fn tow_earlier(&mut self, start: usize, least_gain: f64, work: &mut usize) -> bool {
+        let problem = self.problem;
+        let mut towed = self.lift(start, 1, |task| problem.precedence.predecessors(task), work);
+        if towed.sel >= 1.0 {
+            return false;
+        }
+        self.marks[self.order[start]] = self.mark;
+        let (mut whole, mut crossed, mut best) = (towed, Block::EMPTY, (least_gain, None));
+        for place in (start.saturating_sub(TOW)..start).rev() {
+            let block = problem.tasks[self.order[place]];
+            whole = block.then(whole);
+            if self.tows(place, |task| problem.precedence.predecessors(task), work) {
+                towed = block.then(towed);
+            } else {
+                crossed = block.then(crossed);
+            }
+            let gain = self.records[place] * (whole.cost * (1.0 - 1e-12) - towed.then(crossed).cost);
+            if gain > best.0 {
+                best = (gain, Some(place));
+            }
+        }
+        *work += start.min(TOW) / 4;
+        best.1.is_some_and(|place| self.separate(place, start + 1, true))
+    }
+
+    /// Moves a task down together with its descendants on the way.
+    fn tow_later(&mut self, start: usize, least_gain: f64, work: &mut usize) -> bool {
+        let problem = self.problem;
+        let mut towed = self.lift(start, 1, |task| problem.precedence.successors(task), work);
+        self.marks[self.order[start]] = self.mark;
+        let (mut whole, mut crossed, mut best) = (towed, Block::EMPTY, (least_gain, None));
+        let end = self.order.len().min(start + TOW);
+        for place in start + 1..end {
+            let block = problem.tasks[self.order[place]];
+            whole = whole.then(block);
+            if self.tows(place, |task| problem.precedence.successors(task), work) {
+                towed = towed.then(block);
+            } else {
+                crossed = crossed.then(block);
+            }
+            let gain = self.records[start] * (whole.cost * (1.0 - 1e-12) - crossed.then(towed).cost);
+            if gain > best.0 {
+                best = (gain, Some(place));
+            }
+        }
+        *work += (end - start) / 4;
+        best.1.is_some_and(|place| self.separate(start, place + 1, false))
+    }
+
+    /// Whether the task at `place` must come along. If so, so must those that it is `tied` to.
+    fn tows<'p>(&mut self, place: usize, tied: impl Fn(usize) -> &'p [usize], work: &mut usize) -> bool {
+        let task = self.order[place];
+        let comes = self.marks[task] == self.mark;
+        if comes {
+            tied(task).iter().for_each(|&other| self.marks[other] = self.mark);
+            *work += tied(task).len() / 8;
+        }
+        comes
+    }
+
+    /// Gathers the marked tasks at one end of a stretch.
+    fn separate(&mut self, from: usize, to: usize, marked_first: bool) -> bool {
+        self.order[from..to].sort_by_key(|&task| (self.marks[task] == self.mark) != marked_first);
+        self.count_records(from, to);
         true
     }
 }

@@ -23,6 +23,11 @@ impl Problem {
         self.tasks.len()
     }
 
+    /// Its tasks and links: the steps of one pass over it.
+    pub fn size(&self) -> usize {
+        self.len() + (0..self.len()).map(|task| self.precedence.successors(task).len()).sum::<usize>()
+    }
+
     pub fn written(&self) -> Vec<usize> {
         (0..self.len()).collect()
     }

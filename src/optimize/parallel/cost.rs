@@ -39,7 +39,3 @@ impl Solution {
         Self { order, feeds: Some(feeds), cost, lower_bound: lower_bound.min(cost) }
     }
 }
-
-pub(crate) fn quick_bound(_problem: &Problem) -> f64 {
-    0.0
-}

@@ -12,7 +12,7 @@ pub(crate) fn order(problem: &Problem, budget: &mut Budget) -> Result<Vec<usize>
     let mut prefixes = vec![(0.0, Records::ONE)];
     let mut from = 0;
     loop {
-        budget.spend(1 + (len - from) / 3)?;
+        budget.spend(1 + (len - from) / 12)?;
         let may_run = |&task: &usize| {
             !placed[task] && problem.precedence.predecessors(task).iter().all(|&earlier| placed[earlier])
         };

@@ -33,11 +33,11 @@ pub(crate) fn order(problem: &Problem, budget: &mut Budget) -> Result<Vec<usize>
         let (mut next_states, mut layer) = (Vec::<State>::new(), Vec::new());
         let held = stored * size_of::<Step>() + sets.len() * bytes_per_set;
         for (mut set, from) in sets {
-            budget.spend(len / 4)?;
+            budget.spend(4 + len / 8)?;
             let ready =
                 |task: &usize| problem.precedence.predecessors(*task).iter().all(|&earlier| set.contains(earlier));
             for task in set.zeroes().filter(ready).collect::<Vec<_>>() {
-                budget.spend(8 + len / 256)?;
+                budget.spend(5 + len / 256)?;
                 let (State { cost, records }, block) = (&states[from], problem.tasks[task]);
                 let state = State { cost: cost + records.cost(block.cost), records: records.times(block.sel) };
                 let step = Step { from: from as u32, task: task as u32 };

@@ -27,7 +27,7 @@ pub(crate) fn order(problem: &Problem, budget: &mut Budget) -> Result<Vec<usize>
     while task < len {
         let place = places[task];
         let Some(&next) = order.get(place + 1).filter(|&&next| !problem.precedence.is_linked(task, next)) else {
-            budget.spend(1 + place - task)?;
+            budget.spend((2 + place - task) / 3)?;
             if place > task {
                 order[task..=place].rotate_right(1);
                 (task..=place).for_each(|moved| places[order[moved]] = moved);
@@ -37,7 +37,7 @@ pub(crate) fn order(problem: &Problem, budget: &mut Budget) -> Result<Vec<usize>
             task += 1;
             continue;
         };
-        budget.spend(2)?;
+        budget.spend(1)?;
         if place == task {
             before_moving[task] = running;
         }
@@ -48,7 +48,7 @@ pub(crate) fn order(problem: &Problem, budget: &mut Budget) -> Result<Vec<usize>
         (places[next], places[task]) = (place, place + 1);
         count_records(&mut records, &order, place, place + 1);
         if running.cost.is_nan() || running.cost - 1e-13 * running.peak < best.0 * (1.0 - 1e-12) {
-            budget.spend(len)?;
+            budget.spend(len / 4)?;
             let cost = problem.cost(&order);
             running = Running { cost, peak: cost };
             if cost < best.0 {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::shift::Direction;
 use crate::model::{Flow, Kind, Precedence, Records, TaskId};
 
 pub(crate) struct Network<'a> {
@@ -60,6 +61,21 @@ impl<'a> Network<'a> {
 
     pub fn head_kind(&self, chain: usize) -> Option<Kind> {
         self.chains[chain].head.map(|head| self.flow.tasks[head].kind)
+    }
+
+    /// Whether records can pass through both chains.
+    pub fn on_one_path(&self, a: usize, b: usize) -> bool {
+        a == b || self.feeds.must_precede(a.min(b), a.max(b))
+    }
+
+    /// Whether tasks can leave the chain at that end.
+    pub(super) fn has_junction(&self, chain: usize, direction: Direction) -> bool {
+        match direction {
+            Direction::Up => !self.chains[chain].inputs.is_empty(),
+            Direction::Down => {
+                matches!(*self.feeds.successors(chain), [next] if self.head_kind(next) == Some(Kind::Union))
+            }
+        }
     }
 
     /// The records that each chain receives and hands to its first movable task.

@@ -1,0 +1,183 @@
+//! Best-first search over the ideals of a whole problem. It is strong where filters are: a few steps in, so few
+//! records are left that the bound on the rest is as good as exact.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use super::opening::{Key, Opening};
+use super::relax::Forest;
+use crate::optimize::small::core::{Core, LARGEST_CORE};
+use crate::optimize::small::set::Set;
+use crate::optimize::{Block, Budget, Exhausted, Problem};
+
+/// The best order so far, and a cost that none is below.
+#[derive(Clone)]
+pub(super) struct Bracket {
+    pub order: Vec<usize>,
+    pub cost: f64,
+    pub lower_bound: f64,
+}
+
+impl Bracket {
+    pub fn around(problem: &Problem) -> Self {
+        let order = problem.written();
+        Self { cost: problem.cost(&order), order, lower_bound: 0.0 }
+    }
+
+    /// Keeps `order` unless it is dearer. An order that is known to start optimally should win a tie.
+    pub fn offer(&mut self, problem: &Problem, order: Vec<usize>) {
+        let cost = problem.cost(&order);
+        if cost <= self.cost {
+            (self.order, self.cost) = (order, cost);
+        }
+    }
+}
+
+/// Narrows `bracket` until no more than `negligible` is open. It is true whenever the search stops.
+pub(super) fn narrow(
+    problem: &Problem,
+    bracket: &mut Bracket,
+    negligible: f64,
+    budget: &mut Budget,
+) -> Result<(), Exhausted> {
+    match problem.len() {
+        0..=64 => Frontier::<1>::new(&Core::new(problem), bracket, negligible).run(budget),
+        65..=128 => Frontier::<2>::new(&Core::new(problem), bracket, negligible).run(budget),
+        129..=256 => Frontier::<4>::new(&Core::new(problem), bracket, negligible).run(budget),
+        257..=LARGEST_CORE => Frontier::<8>::new(&Core::new(problem), bracket, negligible).run(budget),
+        _ => Err(Exhausted),
+    }
+}
+
+struct Frontier<'a, const W: usize> {
+    core: &'a Core<W>,
+    bracket: &'a mut Bracket,
+    negligible: f64,
+    forest: Forest<W>,
+    /// The bits of a lower bound on any order that starts with it, and its place in `openings`.
+    queue: BinaryHeap<(Reverse<u64>, usize)>,
+    openings: Vec<Option<Box<Opening<W>>>>,
+    least_costs: FxHashMap<Key<W>, f64>,
+    bytes: usize,
+}
+
+impl<'a, const W: usize> Frontier<'a, W> {
+    fn new(core: &'a Core<W>, bracket: &'a mut Bracket, negligible: f64) -> Self {
+        let forest = Forest::new(core.tasks.len());
+        Self {
+            core,
+            bracket,
+            negligible,
+            forest,
+            queue: BinaryHeap::new(),
+            openings: Vec::new(),
+            least_costs: FxHashMap::default(),
+            bytes: 0,
+        }
+    }
+
+    fn run(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
+        self.push(Opening::of(self.core.all), self.bracket.lower_bound);
+        while let Some((Reverse(bound), place)) = self.queue.pop() {
+            let bound = f64::from_bits(bound);
+            if bound >= self.cutoff() {
+                break;
+            }
+            self.bracket.lower_bound = self.bracket.lower_bound.max(bound);
+            if self.bytes > budget.memory() {
+                return Err(Exhausted);
+            }
+            let Some(opening) = self.openings[place].take() else { continue };
+            self.bytes -= footprint(&opening);
+            if self.least_costs.get(&opening.key()).is_none_or(|&least| opening.prefix.block.cost <= least) {
+                self.expand(*opening, bound, budget)?;
+            }
+        }
+        self.bracket.lower_bound = self.bracket.lower_bound.max(self.cutoff());
+        Ok(())
+    }
+
+    fn cutoff(&self) -> f64 {
+        self.bracket.cost - self.negligible
+    }
+
+    fn expand(&mut self, mut opening: Opening<W>, inherited: f64, budget: &mut Budget) -> Result<(), Exhausted> {
+        let core = self.core;
+        let guessed_rank = self.complete_by_guess(&opening);
+        budget.spend(
+            40 + opening.rest.len() + self.forest.build(core, opening.rest, |task| opening.discounted(core, task)),
+        )?;
+        let bound = |opening: &Opening<W>, rest: f64| {
+            inherited.max(opening.prefix.block.cost + opening.prefix.block.sel * rest)
+        };
+        let own = bound(&opening, self.forest.bounds(opening.rest, 0.0).0);
+        if own >= self.cutoff() {
+            return Ok(());
+        }
+        if opening.is_settled() {
+            let forced = self.forest.legal_start(core, opening.rest);
+            if !forced.is_empty() {
+                for task in forced {
+                    opening.prefix.append_tasks(core, Set::of(usize::from(task)));
+                }
+                opening.rest -= opening.prefix.tasks;
+                self.push(opening, own);
+                return Ok(());
+            }
+        }
+        for task in opening.candidates(core, budget)? {
+            let Some(next) = opening.then(core, task, budget)? else { continue };
+            budget.spend(self.forest.steps_per_bound())?;
+            // The forest's prices hold only while no new valley opens.
+            if opening.is_settled() && next.is_settled() {
+                let (rest, value) = self.forest.bounds(next.rest, guessed_rank);
+                let step = core.block(opening.rest - next.rest);
+                // An optimal order starts with a prefix of the highest rank, so of at least the guessed one.
+                if guessed_rank * step.cost + step.sel * value <= 1.0 + 1e-9 {
+                    let bound = bound(&next, rest).max(own);
+                    self.push(next, bound);
+                }
+            } else {
+                self.push(next, own);
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries the rest in the order of its numbers, and returns the highest rank of a prefix of that.
+    fn complete_by_guess(&mut self, opening: &Opening<W>) -> f64 {
+        let (mut rest, mut rank) = (Block::EMPTY, 0.0);
+        for task in opening.rest {
+            rest = rest.then(self.core.tasks[task]);
+            if rest.removed() > rank * rest.cost {
+                rank = rest.rank();
+            }
+        }
+        let cost = opening.prefix.block.then(rest).cost;
+        if cost < self.bracket.cost {
+            self.bracket.order =
+                opening.prefix.order.iter().map(|&task| usize::from(task)).chain(opening.rest).collect();
+            self.bracket.cost = cost;
+        }
+        if rank.is_finite() { rank } else { 0.0 }
+    }
+
+    fn push(&mut self, opening: Opening<W>, bound: f64) {
+        if bound >= self.cutoff() {
+            return;
+        }
+        let least = self.least_costs.entry(opening.key()).or_insert(f64::INFINITY);
+        if opening.prefix.block.cost < *least {
+            *least = opening.prefix.block.cost;
+            self.bytes += footprint(&opening) + 3 * size_of::<(Key<W>, f64)>();
+            self.queue.push((Reverse(bound.to_bits()), self.openings.len()));
+            self.openings.push(Some(Box::new(opening)));
+        }
+    }
+}
+
+fn footprint<const W: usize>(opening: &Opening<W>) -> usize {
+    size_of::<Opening<W>>() + 64 + 4 * opening.prefix.order.len()
+}

@@ -1,0 +1,236 @@
+//! Distribute and factorize: the moves of a task across a merge or a fork. None changes what reaches a sink.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::layout::{Layout, Placed};
+use super::network::Network;
+use crate::model::{Kind, Records, TaskId};
+
+/// A move may need other moves first, but not without end.
+const DEEPEST: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    /// Across the top of its chain: distribute over a merge, or factorize above a fork.
+    Up,
+    /// Across the bottom of its chain: factorize below a union.
+    Down,
+}
+
+/// A task and the chain that it stands in.
+pub(super) type Spot = (usize, Placed);
+
+/// A layout with some tasks moved, whose changed chains are not ordered yet.
+#[derive(Clone)]
+pub(super) struct Draft<'a> {
+    rules: &'a Rules<'a>,
+    base: &'a Layout,
+    /// Each in a legal order.
+    pub changed: BTreeMap<usize, Vec<Placed>>,
+    pub joined: BTreeMap<usize, Records>,
+    /// Some chain offered several partners to factorize with, and only one was tried.
+    pub chose_partner: bool,
+    /// Counts steps.
+    pub work: usize,
+}
+
+pub(super) struct Rules<'a> {
+    pub network: &'a Network<'a>,
+    stated: FxHashSet<(TaskId, TaskId)>,
+}
+
+impl<'a> Rules<'a> {
+    pub fn new(network: &'a Network<'a>) -> Self {
+        let has_join = network.flow.tasks.iter().any(|task| task.kind == Kind::Join);
+        Self {
+            network,
+            stated: network.flow.stated.iter().filter(|_| has_join).map(|pair| (pair.earlier, pair.later)).collect(),
+        }
+    }
+
+    pub fn draft(&'a self, base: &'a Layout) -> Draft<'a> {
+        Draft { rules: self, base, changed: BTreeMap::new(), joined: BTreeMap::new(), chose_partner: false, work: 0 }
+    }
+}
+
+impl<'a> Draft<'a> {
+    pub fn tasks(&self, chain: usize) -> &[Placed] {
+        self.changed.get(&chain).unwrap_or(&self.base.chains[chain].tasks)
+    }
+
+    fn edit(&mut self, chain: usize) -> &mut Vec<Placed> {
+        self.work += 4 + self.tasks(chain).len();
+        self.changed.entry(chain).or_insert_with(|| self.base.chains[chain].tasks.clone())
+    }
+
+    /// Moves a task, and first the tasks of its chain that are in its way. Returns where it then stands.
+    ///
+    /// `None` if the move is not allowed. The draft is then of no further use.
+    pub fn shift(&mut self, spot: &Spot, direction: Direction) -> Option<Vec<Spot>> {
+        self.shift_within(spot, direction, DEEPEST)
+    }
+
+    fn shift_within(&mut self, (chain, task): &Spot, direction: Direction, depth: usize) -> Option<Vec<Spot>> {
+        let network = self.rules.network;
+        let (chain, feeds) = (*chain, &network.feeds);
+        if !network.work(task).rowwise || depth == 0 {
+            return None;
+        }
+        match (direction, network.head_kind(chain), feeds.successors(chain)) {
+            (Direction::Up, Some(Kind::Union | Kind::Join), _) => {
+                self.clear_way(chain, task, direction, depth)?;
+                self.distribute(chain, task)
+            }
+            (Direction::Up, None, _) => {
+                let &fork = network.chains[chain].inputs.first()?;
+                let merged = self.factorize(feeds.successors(fork), chain, task, direction, depth)?;
+                self.require_once_on_each_path(fork, &merged)?;
+                self.edit(fork).push(merged.clone());
+                Some(vec![(fork, merged)])
+            }
+            (Direction::Down, _, &[union]) if network.head_kind(union) == Some(Kind::Union) => {
+                let merged = self.factorize(&network.chains[union].inputs, chain, task, direction, depth)?;
+                if network.must_precede(&merged.origins, network.chains[union].head.as_slice()) {
+                    return None;
+                }
+                self.require_once_on_each_path(union, &merged)?;
+                self.edit(union).insert(0, merged.clone());
+                Some(vec![(union, merged)])
+            }
+            _ => None,
+        }
+    }
+
+    /// The outermost task of the chain that must stay on the far side of `task`.
+    fn obstacle(&mut self, chain: usize, task: &Placed, direction: Direction) -> Option<Placed> {
+        self.work += self.tasks(chain).len() / 4;
+        let (network, mut tasks) = (self.rules.network, self.tasks(chain).iter());
+        match direction {
+            Direction::Up => tasks.find(|other| network.must_precede(&other.origins, &task.origins)),
+            Direction::Down => tasks.rfind(|other| network.must_precede(&task.origins, &other.origins)),
+        }
+        .cloned()
+    }
+
+    fn clear_way(&mut self, chain: usize, task: &Placed, direction: Direction, depth: usize) -> Option<()> {
+        while let Some(obstacle) = self.obstacle(chain, task, direction) {
+            self.shift_within(&(chain, obstacle), direction, depth - 1)?;
+        }
+        Some(())
+    }
+
+    fn take(&mut self, chain: usize, task: &Placed) -> Option<Placed> {
+        let place = self.tasks(chain).iter().position(|other| other == task)?;
+        Some(self.edit(chain).remove(place))
+    }
+
+    /// Takes `task` out of its chain, and a task that is like it out of each of the other `chains`.
+    fn factorize(
+        &mut self,
+        chains: &[usize],
+        own: usize,
+        task: &Placed,
+        direction: Direction,
+        depth: usize,
+    ) -> Option<Placed> {
+        let flow = self.rules.network.flow;
+        let likeness = |task: &Placed| flow.tasks[task.origins[0]].likeness;
+        let mut partners = Vec::with_capacity(chains.len());
+        for &chain in chains {
+            self.work += 1 + self.tasks(chain).len() / 8;
+            let alike: Vec<&Placed> =
+                self.tasks(chain).iter().filter(|other| likeness(other) == likeness(task)).collect();
+            let copy = alike.iter().find(|other| other.origins == task.origins);
+            let nearest = copy.or(if direction == Direction::Up { alike.first() } else { alike.last() });
+            let (partner, several) = (if chain == own { task } else { nearest? }.clone(), alike.len() > 1);
+            self.chose_partner |= several;
+            partners.push((chain, partner));
+        }
+        for (chain, partner) in &partners {
+            self.clear_way(*chain, partner, direction, depth)?;
+        }
+        let mut origins = Vec::new();
+        for (chain, partner) in &partners {
+            origins.extend(self.take(*chain, partner)?.origins);
+        }
+        origins.sort_unstable();
+        origins.dedup();
+        Some(Placed { origins })
+    }
+
+    /// Where paths part and meet again, a copy could be merged with a like task and land on the path of another copy.
+    fn require_once_on_each_path(&mut self, chain: usize, merged: &Placed) -> Option<()> {
+        let network = self.rules.network;
+        let on_path = (0..network.chains.len()).filter(|&other| network.on_one_path(other, chain));
+        let (work, clash) = on_path.flat_map(|other| self.tasks(other)).fold((0, false), |(work, clash), task| {
+            (work + 1, clash || task.origins.iter().any(|origin| merged.origins.binary_search(origin).is_ok()))
+        });
+        self.work += work / 4;
+        self.chose_partner |= clash;
+        (!clash).then_some(())
+    }
+
+    fn distribute(&mut self, chain: usize, task: &Placed) -> Option<Vec<Spot>> {
+        let network = self.rules.network;
+        let merge = &network.chains[chain];
+        if network.must_precede(merge.head.as_slice(), &task.origins) {
+            return None;
+        }
+        let mut inputs = merge.inputs.clone();
+        if network.head_kind(chain) == Some(Kind::Join) {
+            inputs = vec![self.supplier(&inputs, task)?];
+            let joined = self.joined.entry(chain).or_insert(self.base.joined[chain]);
+            *joined = joined.times(network.work(task).sel);
+        }
+        self.take(chain, task)?;
+        let mut copies = Vec::with_capacity(inputs.len());
+        for input in inputs {
+            // A task that was factorized here falls apart again.
+            let on_path = |&origin: &TaskId| network.on_one_path(network.homes[origin], input);
+            let copy = Placed { origins: task.origins.iter().copied().filter(on_path).collect() };
+            copy.origins.first()?;
+            self.edit(input).push(copy.clone());
+            copies.push((input, copy));
+        }
+        Some(copies)
+    }
+
+    /// The one input of a join that writes all that `task` reads, if nothing ties the task to any other.
+    fn supplier(&mut self, inputs: &[usize], task: &Placed) -> Option<usize> {
+        let Rules { network, stated } = self.rules;
+        let work = network.work(task);
+        let work_of = |other: TaskId| &network.flow.tasks[other].work;
+        let upstream: Vec<Vec<TaskId>> = inputs.iter().map(|&input| self.tasks_down_to(input)).collect();
+        self.work += upstream.iter().map(Vec::len).sum::<usize>();
+        let is_tied = |&other: &TaskId| {
+            work_of(other).conflicts_with(work) || task.origins.iter().any(|&origin| stated.contains(&(other, origin)))
+        };
+        let mut tied = (0..inputs.len()).filter(|&input| upstream[input].iter().any(is_tied));
+        let (only, None) = (tied.next()?, tied.next()) else { return None };
+        let is_supplied = |field| upstream[only].iter().any(|&other| work_of(other).written().contains(field));
+        (!work.read().is_empty() && work.read().iter().all(is_supplied)).then_some(inputs[only])
+    }
+
+    /// All that has run when records leave `chain`.
+    fn tasks_down_to(&self, chain: usize) -> Vec<TaskId> {
+        let network = self.rules.network;
+        let in_chain = |chain: usize| {
+            self.tasks(chain).iter().flat_map(|task| task.origins.iter().copied()).chain(network.chains[chain].head)
+        };
+        network.feeds.ancestors(chain).ones().chain([chain]).flat_map(in_chain).collect()
+    }
+
+    /// The same for two drafts of one base that have the same tasks in each chain.
+    pub fn key(&self) -> Vec<(usize, Vec<Placed>)> {
+        let differs = |(chain, tasks): &(usize, Vec<Placed>)| *tasks != sorted(&self.base.chains[*chain].tasks);
+        self.changed.iter().map(|(&chain, tasks)| (chain, sorted(tasks))).filter(differs).collect()
+    }
+}
+
+pub(super) fn sorted(tasks: &[Placed]) -> Vec<Placed> {
+    let mut tasks = tasks.to_vec();
+    tasks.sort_unstable();
+    tasks
+}
