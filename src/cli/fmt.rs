@@ -22,6 +22,7 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
 
 fn format_file(path: &Path, check: bool, reporter: &Reporter) -> Result<(), Failure> {
     let Input { name, source, .. } = Input::read(path, reporter)?;
+    reporter.report(&name, &source.text, source.warning().as_slice());
     let formatted = crate::syntax::format(&source.text).map_err(|errors| {
         reporter.report(&name, &source.text, &errors);
         reporter.note(&format!("{name} was not formatted, because it has syntax errors."));

@@ -54,6 +54,14 @@ fn the_encoding_and_the_byte_order_mark_are_kept() {
 }
 
 #[test]
+fn a_comment_in_another_code_page_keeps_its_bytes() {
+    let shift_jis = |code: &str| [code.as_bytes(), b" // \x95\x5C\x82\xA0\n"].concat();
+    let sandbox = Sandbox::with_flow(shift_jis("SINK a"));
+    assert!(sandbox.run("fmt test.flow").stderr.contains("read as Windows-1252"));
+    assert_eq!(fs::read(sandbox.path("test.flow")).unwrap(), shift_jis("sink a"));
+}
+
+#[test]
 fn line_ends_are_kept_and_mixed_ones_follow_the_majority() {
     for end in ["\n", "\r\n", "\r"] {
         let formatted = fmt(&"sink a; // x\n\n\ntask b {\ncost: 1}".replace('\n', end)).success();

@@ -33,7 +33,7 @@ fn flows() -> impl Strategy<Value = String> {
     (select(&TEMPLATES), Just(NAMES).prop_shuffle(), picks, select(&["\n", "\r\n", "\r"])).prop_map(
         |(template, names, picks, line_end)| {
             let (mut flow, mut previous) = (String::new(), ' ');
-            for (at, c) in template.chars().enumerate() {
+            for (at, c) in template.char_indices() {
                 match (c, choices(c)) {
                     ('A'..='D', _) if !previous.is_ascii_uppercase() && !template[at..].starts_with("BEFORE") => {
                         flow += names[c as usize - 'A' as usize];

@@ -151,7 +151,8 @@ impl<'a> Printer<'a> {
             } else {
                 self.new_line(gap, line_ends);
             }
-            self.write(self.typed(*comment).trim_end());
+            // Not a no-break space: in a file whose code page was misread, that may be half of a character.
+            self.write(self.typed(*comment).trim_ascii_end());
             (self.at, self.comments, self.after_comment) = (comment.end, later, true);
         }
     }
