@@ -33,6 +33,7 @@ mod diagnostic;
 mod emit;
 mod generate;
 mod lower;
+mod lsp;
 mod model;
 mod optimize;
 mod random;

@@ -2,10 +2,13 @@
 
 mod build;
 mod check;
+mod completions;
 mod files;
 mod flags;
 mod fmt;
 mod generate;
+mod lsp;
+mod man;
 mod progress;
 mod report;
 
@@ -42,6 +45,12 @@ enum Command {
     Gen(generate::Arguments),
     /// Rewrite flows in the canonical form
     Fmt(fmt::Arguments),
+    /// Run the language server, for an editor
+    Lsp(lsp::Arguments),
+    /// Print a script that completes flowc's commands in a shell
+    Completions(completions::Arguments),
+    /// Print the manual page, as roff
+    Man,
 }
 
 /// Runs the `flowc` command with the arguments of this process. It is not part of the library's interface.
@@ -54,6 +63,9 @@ pub fn main() -> ExitCode {
         (None, Some(Command::Check(arguments))) => check::run(&arguments, &reporter),
         (None, Some(Command::Gen(arguments))) => generate::run(&arguments, &reporter),
         (None, Some(Command::Fmt(arguments))) => fmt::run(&arguments, &reporter),
+        (None, Some(Command::Lsp(_))) => lsp::run(&reporter),
+        (None, Some(Command::Completions(arguments))) => completions::run(&arguments, Arguments::command(), &reporter),
+        (None, Some(Command::Man)) => man::run(Arguments::command(), &reporter),
         (None, None) => Arguments::command()
             .error(clap::error::ErrorKind::MissingSubcommand, "name a command, such as `build`")
             .exit(),

@@ -10,6 +10,7 @@ mod text;
 
 use crate::diagnostic::Diagnostics;
 use crate::model::Plan;
+pub(crate) use text::saving;
 
 /// A way to write a plan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

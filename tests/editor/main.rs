@@ -6,3 +6,6 @@ mod common;
 mod fmt_files;
 mod fmt_layout;
 mod fmt_properties;
+mod lsp;
+mod manual;
+mod programs;

@@ -1,0 +1,103 @@
+//! One version of an open file, and all that is known about it.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use gen_lsp_types::{Location, TextDocumentPositionParams, TextEdit, Uri, WorkspaceEdit};
+
+use super::names::{Mention, Names};
+use super::planner::{Planner, Search};
+use super::text::Text;
+use crate::Analysis;
+use crate::diagnostic::Diagnostic;
+use crate::model::{Flow, Plan, TaskId};
+use crate::syntax::tree::Tree;
+use crate::syntax::{Span, check_size};
+
+/// Most flows are planned at once, and some editors never ask twice. So for this long after a change, a request that
+/// would show the plan is set aside, while others are answered.
+const PATIENCE: Duration = Duration::from_millis(150);
+
+/// What the editor has sent.
+pub(super) struct Buffer {
+    pub text: Text,
+    pub version: i32,
+    pub planner: Planner,
+}
+
+pub(super) struct Document {
+    pub uri: Uri,
+    pub text: Text,
+    pub version: i32,
+    pub tree: Tree,
+    pub names: Names,
+    pub diagnostics: Vec<Diagnostic>,
+    /// `None` when there are errors.
+    pub flow: Option<Arc<Flow>>,
+    /// The best so far.
+    pub plan: Option<Plan>,
+    /// For each task of the flow, the tasks of the plan that do its work: several when it was copied.
+    steps: Vec<Vec<usize>>,
+    planner: Planner,
+    search: Option<Search>,
+    patient_until: Instant,
+}
+
+impl Document {
+    pub fn analyze(uri: Uri, Buffer { text, version, planner }: Buffer) -> Self {
+        let Analysis { tree, flow, diagnostics } = match check_size(text.as_str().len()) {
+            Ok(()) => crate::analyze(text.as_str(), "flow"),
+            Err(too_large) => Analysis { tree: Tree::default(), flow: None, diagnostics: vec![too_large] },
+        };
+        let flow = flow.map(Arc::new);
+        let search = flow.clone().map(|flow| planner.start(flow));
+        let (names, patient_until) = (Names::of(&tree, text.as_str()), Instant::now() + PATIENCE);
+        let (plan, steps) = (None, Vec::new());
+        Self { uri, text, version, tree, names, diagnostics, flow, plan, steps, planner, search, patient_until }
+    }
+
+    /// Forgets what was known, and ends the search.
+    pub fn into_buffer(self) -> Buffer {
+        Buffer { text: self.text, version: self.version, planner: self.planner }
+    }
+
+    /// Takes in what the search has found. Returns whether there was anything.
+    pub fn collect_plan(&mut self) -> bool {
+        let Some(planned) = self.search.as_ref().and_then(Search::news) else { return false };
+        if planned.is_final {
+            self.search = None;
+        }
+        self.plan = planned.plan.map_err(|error| self.diagnostics.push(error)).ok();
+        self.steps = vec![Vec::new(); self.flow.as_ref().map_or(0, |flow| flow.tasks.len())];
+        for (step, task) in self.plan.iter().flat_map(Plan::tasks).enumerate() {
+            task.origins.iter().for_each(|&origin| self.steps[origin].push(step));
+        }
+        true
+    }
+
+    pub fn is_searching(&self) -> bool {
+        self.search.is_some()
+    }
+
+    /// How much longer the plan is worth waiting for.
+    pub fn patience_left(&self) -> Option<Duration> {
+        self.patient_until.checked_duration_since(Instant::now()).filter(|_| self.is_searching())
+    }
+
+    pub fn steps_of(&self, task: TaskId) -> &[usize] {
+        self.steps.get(task).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn mention_at(&self, params: &TextDocumentPositionParams) -> Option<&Mention> {
+        self.names.at(self.text.offset(params.position))
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        Location::new(self.uri.clone(), self.text.range(span))
+    }
+
+    pub fn change(&self, edits: Vec<TextEdit>) -> WorkspaceEdit {
+        WorkspaceEdit { changes: Some(HashMap::from([(self.uri.clone(), edits)])), ..WorkspaceEdit::default() }
+    }
+}

@@ -1,0 +1,110 @@
+//! What may be typed at the cursor. The statement there is unfinished, so its words say more than its tree.
+
+use crate::lsp::document::Document;
+use crate::lsp::tokens::{Sort, Token, tokens};
+use crate::model::Kind;
+use crate::syntax::tree::{Declaration, Item};
+use crate::syntax::{Key, Span};
+
+pub enum Expected<'a> {
+    Statement,
+    Keyword(&'static str),
+    /// The name in a declaration.
+    NewTask,
+    Task,
+    Segment,
+    Annotation(&'a Declaration),
+    Field,
+    Flag,
+    /// The value of `like`.
+    Model(&'a Declaration),
+}
+
+pub struct Cursor<'a> {
+    pub expected: Expected<'a>,
+    /// What a completion replaces. It is empty between words.
+    pub word: Span,
+    /// The names that the constraint or the list has already.
+    pub taken: Vec<String>,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn at(document: &'a Document, offset: usize) -> Option<Self> {
+        let text = document.text.as_str();
+        let line = document.text.line(document.text.line_of(offset));
+        let is_here = |token: &Token| token.span.start < offset && offset <= token.span.end;
+        let word = match tokens(text, line).find(is_here) {
+            Some(Token { sort: Sort::Comment, .. }) => return None,
+            Some(Token { sort: Sort::Quoted { closed: false }, span, .. }) => Span::new(span.start, offset),
+            Some(token) if token.is_name() => token.span,
+            _ => Span::new(offset, offset),
+        };
+        let item = document.tree.walk().take_while(|item| item.span().start < word.start).last();
+        let lead = |start: usize| -> Vec<Token> {
+            tokens(text, Span::new(start, word.start)).filter(|token| token.sort != Sort::Comment).collect()
+        };
+        let (expected, taken) = match item {
+            Some(Item::Declaration(declaration @ Declaration { body: Some(body), .. }))
+                if body.start < word.start && !lead(body.start).iter().any(|token| token.is("}")) =>
+            {
+                in_body(declaration, &lead(body.start))?
+            }
+            _ => in_statement(&lead(item.map_or(0, |item| item.span().start)))?,
+        };
+        Some(Self { expected, word, taken })
+    }
+}
+
+fn names(tokens: &[Token]) -> Vec<String> {
+    tokens.iter().filter_map(|token| Some(token.name()?.text)).collect()
+}
+
+fn in_body<'a>(declaration: &'a Declaration, lead: &[Token]) -> Option<(Expected<'a>, Vec<String>)> {
+    let assigns = |token: &Token| token.is(":") || token.is("=");
+    // A later annotation ends a list that was left open.
+    if let Some(at) = lead.iter().rposition(|token| token.is("[") || token.is("]") || assigns(token))
+        && lead[at].is("[")
+    {
+        return Some((Expected::Field, names(&lead[at..])));
+    }
+    let expected = match lead {
+        [.., key, last] if assigns(last) => match Key::parse(key.typed)? {
+            Key::Barrier | Key::Rowwise => Expected::Flag,
+            Key::Like => Expected::Model(declaration),
+            _ => return None,
+        },
+        [.., last] if last.sort == Sort::LineEnd || last.is("{") || last.is(",") => Expected::Annotation(declaration),
+        _ => return None,
+    };
+    Some((expected, Vec::new()))
+}
+
+fn in_statement<'a>(lead: &[Token]) -> Option<(Expected<'a>, Vec<String>)> {
+    let wants_name = |token: &Token| token.is(",") || token.is("before") || token.is("from");
+    let mut words: Vec<Token> = Vec::new();
+    for &token in lead {
+        match token.sort {
+            Sort::LineEnd if words.last().is_some_and(wants_name) => {}
+            Sort::LineEnd | Sort::Punctuation if !token.is(",") => words.clear(),
+            _ => words.push(token),
+        }
+    }
+    let declares = |token: &Token| Kind::declared_by(token.typed).is_some();
+    let opens = |token: &Token| declares(token) || token.is("segment") || token.is("flow");
+    Some(match &words[..] {
+        [] => (Expected::Statement, Vec::new()),
+        [first] if declares(first) => (Expected::NewTask, Vec::new()),
+        // A task may be named like a keyword, and then a comma or `before` follows it.
+        [first, rest @ ..] if opens(first) && !rest.first().is_some_and(|next| next.is(",") || next.is("before")) => {
+            match rest {
+                [_] if first.is("segment") => (Expected::Keyword("from"), Vec::new()),
+                [own, from, inputs @ ..] if from.is("from") && inputs.last().is_none_or(|last| last.is(",")) => {
+                    (Expected::Segment, [names(&[*own]), names(inputs)].concat())
+                }
+                _ => return None,
+            }
+        }
+        [.., last] if last.is(",") || last.is("before") => (Expected::Task, names(&words)),
+        _ => (Expected::Keyword("before"), Vec::new()),
+    })
+}

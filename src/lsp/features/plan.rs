@@ -1,0 +1,83 @@
+//! The optimizer's answer in the text: a hint on each task, and a lens above the flow.
+
+use gen_lsp_types::{CodeLens, Command, InlayHint, InlayHintParams, Label};
+use rustc_hash::FxHashMap;
+
+use crate::emit::number::{self, BRIEF, count, percent};
+use crate::lsp::document::Document;
+use crate::model::{Flow, Plan, TaskId};
+use crate::syntax::tree::{Declaration, Item};
+
+/// A task that is copied or merged in more places than this has them counted and not listed.
+const MOST_NAMED: usize = 4;
+
+pub fn hints(document: &Document, params: &InlayHintParams) -> Vec<InlayHint> {
+    let (Some(flow), Some(plan)) = (&document.flow, &document.plan) else { return Vec::new() };
+    let ids: FxHashMap<_, _> = flow.tasks.iter().enumerate().map(|(id, task)| (task.span, id)).collect();
+    let shown = document.text.span(params.range);
+    let hint = |declaration: &Declaration| {
+        let offset = Some(hint_offset(document, declaration)).filter(|at| (shown.start..=shown.end).contains(at))?;
+        let task = *ids.get(&declaration.name.span)?;
+        let steps = document.steps_of(task);
+        let places = match steps.len() {
+            ..=MOST_NAMED => steps.iter().map(|&step| place(flow, plan, task, step)).collect::<Vec<_>>().join(", "),
+            copies => format!("{copies} copies"),
+        };
+        let share = steps.iter().map(|&step| plan.planned.share(&plan.tasks()[step])).sum();
+        let label = Label::String(format!("{places} · {}", percent(share)));
+        Some(InlayHint::new(document.text.position(offset), label, None, None, None, Some(true), None, None))
+    };
+    document.tree.declarations().filter_map(hint).collect()
+}
+
+/// The end of the declaration's first line, where a hint that comes and goes pushes nothing aside.
+fn hint_offset(document: &Document, declaration: &Declaration) -> usize {
+    let line = document.text.line(document.text.line_of(declaration.span.start));
+    declaration.span.end.min(line.end)
+}
+
+/// `step 3`, numbered as by `flowc build`, with where the task went and what it was merged with.
+pub fn place(flow: &Flow, plan: &Plan, task: TaskId, step: usize) -> String {
+    let segment = plan.planned.segment_name(step).map(|name| format!(" in {name}")).unwrap_or_default();
+    let origins = &plan.tasks()[step].origins;
+    let merged = match origins.len() {
+        ..=1 => String::new(),
+        2..=MOST_NAMED => {
+            let others = origins.iter().filter(|&&other| other != task).map(|&other| flow.tasks[other].name.as_str());
+            format!(" (merged with {})", others.collect::<Vec<_>>().join(", "))
+        }
+        all => format!(" (merged with {} others)", all - 1),
+    };
+    format!("step {}{segment}{merged}", step + 1)
+}
+
+/// It is there even without a plan, so that the lines below do not jump at every key.
+pub fn lens(document: &Document) -> Vec<CodeLens> {
+    let items = &document.tree.items;
+    let anchor = items.iter().find(|item| matches!(item, Item::FlowName(_))).or(items.first());
+    let lens = anchor.map(|item| {
+        let line = document.text.line(document.text.line_of(item.span().start));
+        // Editors show a lens without a command as plain text.
+        let label = Command { title: summary(document), ..Command::default() };
+        CodeLens::new(document.text.range(line), Some(label), None)
+    });
+    lens.into_iter().collect()
+}
+
+/// The cost as written and as planned, or why there is none.
+pub fn summary(document: &Document) -> String {
+    let Some(plan) = &document.plan else {
+        return match document.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count() {
+            0 => "planning…".to_owned(),
+            errors => format!("no plan: {}", count(errors, "error")),
+        };
+    };
+    let cost = |value: f64| number::cost(value, plan.unit(), BRIEF);
+    let proof = match (plan.is_optimal(), document.is_searching()) {
+        (_, true) => "still searching…".to_owned(),
+        (true, false) => "proven optimal".to_owned(),
+        (false, false) => format!("at most {} more to save", percent(1.0 - plan.lower_bound() / plan.cost())),
+    };
+    let saving = crate::emit::saving(plan);
+    format!("written {} → planned {} ({saving}) · {proof}", cost(plan.written_cost()), cost(plan.cost()))
+}

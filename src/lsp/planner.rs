@@ -1,0 +1,104 @@
+//! Plans a file on a thread of its own, so that no answer has to wait for a search.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::{io, thread};
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::{Flow, Options, Plan};
+use crate::optimize::Budget;
+
+/// The share of the budget for a first plan, which is shown while the full search runs.
+const FIRST_LOOK: f64 = 0.02;
+/// As much as the main thread has, where `flowc build` searches.
+const STACK_BYTES: usize = 8 << 20;
+
+pub(super) struct Planned {
+    pub plan: Result<Plan, Diagnostic>,
+    /// It is the plan that `flowc build` gives.
+    pub is_final: bool,
+}
+
+/// A search, which ends when this is dropped.
+pub(super) struct Search {
+    dropped: Arc<AtomicBool>,
+    results: mpsc::Receiver<Planned>,
+}
+
+impl Search {
+    /// The newest result, if one has come since the last call.
+    pub fn news(&self) -> Option<Planned> {
+        self.results.try_iter().last()
+    }
+}
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.dropped.store(true, Ordering::Relaxed);
+    }
+}
+
+struct Job {
+    flow: Arc<Flow>,
+    dropped: Arc<AtomicBool>,
+    results: mpsc::Sender<Planned>,
+}
+
+/// Its thread ends when it is dropped.
+pub(super) struct Planner(mpsc::Sender<Job>);
+
+impl Planner {
+    /// `wake` is called whenever a search has news.
+    pub fn new(wake: impl Fn() + Send + 'static) -> io::Result<Self> {
+        let (jobs, queue) = mpsc::channel::<Job>();
+        let work = move || queue.into_iter().for_each(|job| job.run(&wake));
+        thread::Builder::new().name("planner".to_owned()).stack_size(STACK_BYTES).spawn(work)?;
+        Ok(Self(jobs))
+    }
+
+    pub fn start(&self, flow: Arc<Flow>) -> Search {
+        let (dropped, (sender, results)) = (Arc::new(AtomicBool::new(false)), mpsc::channel());
+        // The thread listens for as long as `self` lives.
+        let _ = self.0.send(Job { flow, dropped: Arc::clone(&dropped), results: sender });
+        Search { dropped, results }
+    }
+}
+
+impl Job {
+    fn run(self, wake: &impl Fn()) {
+        let whole = Budget::new(None).cancelled_by(Arc::clone(&self.dropped));
+        for (mut budget, is_final) in [(whole.share(FIRST_LOOK), false), (whole, true)] {
+            if self.dropped.load(Ordering::Relaxed) {
+                return;
+            }
+            let search = AssertUnwindSafe(|| self.flow.plan_within(&Options::default(), &mut budget));
+            let plan = catch_unwind(search).unwrap_or_else(|_| {
+                Err(Diagnostic::new(Code::IllegalPlan, "flowc failed while it planned this flow")
+                    .help("this is a bug in flowc; please report it with this flow"))
+            });
+            if (is_final || plan.is_ok()) && self.results.send(Planned { plan, is_final }).is_ok() {
+                wake();
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_that_was_dropped_before_its_turn_never_runs() {
+        let flow = Arc::new(crate::analyze("task a { cost: 1 }", "flow").flow.unwrap());
+        let (woken, wakings) = mpsc::sync_channel(0);
+        let planner = Planner::new(move || woken.send(()).unwrap()).unwrap();
+        // The thread is held in the first search until its waking is received.
+        let first = planner.start(Arc::clone(&flow));
+        drop(planner.start(Arc::clone(&flow)));
+        let third = planner.start(flow);
+        drop(planner);
+        assert_eq!(wakings.iter().count(), 4);
+        assert!(first.news().unwrap().is_final && third.news().unwrap().is_final);
+    }
+}

@@ -1,0 +1,122 @@
+//! The text of an open file, and the way between the compiler's byte offsets and the editor's positions.
+
+use gen_lsp_types::{Position, Range, TextEdit};
+
+use crate::syntax::{Span, line_starts};
+
+/// What the editor counts a column in.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Columns {
+    Utf8,
+    #[default]
+    Utf16,
+    Utf32,
+}
+
+impl Columns {
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|columns| columns.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "utf-8",
+            Self::Utf16 => "utf-16",
+            Self::Utf32 => "utf-32",
+        }
+    }
+
+    fn of(self, c: char) -> usize {
+        match self {
+            Self::Utf8 => c.len_utf8(),
+            Self::Utf16 => c.len_utf16(),
+            Self::Utf32 => 1,
+        }
+    }
+}
+
+/// A place in the text, counted from its start both ways.
+#[derive(Clone, Copy)]
+struct Mark {
+    bytes: usize,
+    units: usize,
+}
+
+pub(super) struct Text {
+    content: String,
+    columns: Columns,
+    line_starts: Vec<usize>,
+    /// The start, and the end of each character that has fewer units than bytes. No line is ever scanned.
+    marks: Vec<Mark>,
+}
+
+impl Text {
+    pub fn new(content: String, columns: Columns) -> Self {
+        let (mut marks, mut units) = (vec![Mark { bytes: 0, units: 0 }], 0);
+        for (at, c) in content.char_indices() {
+            units += columns.of(c);
+            if columns.of(c) != c.len_utf8() {
+                marks.push(Mark { bytes: at + c.len_utf8(), units });
+            }
+        }
+        Self { line_starts: line_starts(&content).collect(), content, columns, marks }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.content
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.content[span.range()]
+    }
+
+    /// Without a range, replaces everything.
+    pub fn replace(&mut self, range: Option<Range>, replacement: &str) {
+        let span = range.map_or(Span::new(0, self.content.len()), |range| self.span(range));
+        self.content.replace_range(span.range(), replacement);
+        *self = Self::new(std::mem::take(&mut self.content), self.columns);
+    }
+
+    pub fn line_of(&self, offset: usize) -> u32 {
+        self.line_starts.partition_point(|&start| start <= offset) as u32 - 1
+    }
+
+    /// Without its line end. Past the last line is the end of the text.
+    pub fn line(&self, line: u32) -> Span {
+        let start_of = |line: usize| self.line_starts.get(line).copied().unwrap_or(self.content.len());
+        let (start, next) = (start_of(line as usize), start_of(line as usize + 1));
+        Span::new(start, start + self.content[start..next].trim_end_matches(['\n', '\r']).len())
+    }
+
+    pub fn position(&self, offset: usize) -> Position {
+        let line = self.line_of(offset);
+        Position::new(line, (self.units(offset) - self.units(self.line_starts[line as usize])) as u32)
+    }
+
+    /// A column past the end of its line means the end, and one inside a character means its start.
+    pub fn offset(&self, position: Position) -> usize {
+        let line = self.line(position.line);
+        let units = self.units(line.start) + position.character as usize;
+        let mark = self.marks[self.marks.partition_point(|mark| mark.units <= units) - 1];
+        let offset = line.end.min(mark.bytes + (units - mark.units));
+        (0..=offset).rfind(|&at| self.content.is_char_boundary(at)).unwrap_or_default()
+    }
+
+    pub fn range(&self, span: Span) -> Range {
+        Range::new(self.position(span.start), self.position(span.end))
+    }
+
+    pub fn span(&self, range: Range) -> Span {
+        let (start, end) = (self.offset(range.start), self.offset(range.end));
+        Span::new(start.min(end), start.max(end))
+    }
+
+    pub fn edit(&self, span: Span, replacement: impl Into<String>) -> TextEdit {
+        TextEdit::new(self.range(span), replacement.into())
+    }
+
+    fn units(&self, offset: usize) -> usize {
+        let mark = self.marks[self.marks.partition_point(|mark| mark.bytes <= offset) - 1];
+        mark.units + (offset - mark.bytes)
+    }
+}
