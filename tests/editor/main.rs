@@ -3,9 +3,11 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod clients;
 mod fmt_files;
 mod fmt_layout;
 mod fmt_properties;
+mod grammars;
 mod lsp;
 mod manual;
 mod programs;

@@ -1,0 +1,9 @@
+(declaration body: (_)? @function.inside) @function.around
+(segment body: (_) @class.inside) @class.around
+
+(annotation value: (_) @entry.inside) @entry.around
+(list [(identifier) (quoted)] @parameter.inside)
+(group [(identifier) (quoted)] @parameter.inside)
+
+(comment) @comment.inside
+(comment)+ @comment.around

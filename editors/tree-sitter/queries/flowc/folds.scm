@@ -1,0 +1,1 @@
+[(segment) (declaration) (list)] @fold
