@@ -4,7 +4,9 @@ if exists('b:did_indent')
 endif
 let b:did_indent = 1
 
-setlocal indentexpr=FlowcIndent(v:lnum) indentkeys=0},0],!^F,o,O,0=~before
+setlocal indentexpr=FlowcIndent(v:lnum)
+" The last space keeps a name like `beforehand` from being taken for the keyword while it is typed.
+let &l:indentkeys = '0},0],!^F,o,O,0=~before '
 let b:undo_indent = 'setlocal indentexpr< indentkeys<'
 
 if exists('*FlowcIndent')

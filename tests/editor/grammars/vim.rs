@@ -56,6 +56,16 @@ fn vim_indents_as_the_formatter_does() {
 
 #[test]
 #[ignore = "needs Vim and Neovim"]
+fn vim_indents_while_a_flow_is_typed() {
+    let script = r#"execute "normal isegment s {\rbeforehand\rbefore b\rsink z\r}" | let g:printed = getline(1, '$')"#;
+    for editor in EDITORS {
+        let typed = run_vim(editor, "", Path::new("new.flow"), script);
+        assert_eq!(typed, "segment s {\n  beforehand\n    before b\n  sink z\n}\n");
+    }
+}
+
+#[test]
+#[ignore = "needs Vim and Neovim"]
 fn the_file_type_leaves_javascript_declarations_alone() {
     for editor in EDITORS {
         let file_type = |name: &str| run_vim(editor, "", Path::new(name), "let g:printed = [&filetype]");
