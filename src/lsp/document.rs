@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use gen_lsp_types::{Location, TextDocumentPositionParams, TextEdit, Uri, WorkspaceEdit};
 
 use super::names::{Mention, Names};
-use super::planner::{Planner, Search};
+use super::planner::{Planned, Planner, Search};
 use super::text::Text;
 use crate::Analysis;
 use crate::diagnostic::Diagnostic;
@@ -65,6 +65,11 @@ impl Document {
     /// Takes in what the search has found. Returns whether there was anything.
     pub fn collect_plan(&mut self) -> bool {
         let Some(planned) = self.search.as_ref().and_then(Search::news) else { return false };
+        self.adopt(planned);
+        true
+    }
+
+    pub fn adopt(&mut self, planned: Planned) {
         if planned.is_final {
             self.search = None;
         }
@@ -73,7 +78,6 @@ impl Document {
         for (step, task) in self.plan.iter().flat_map(Plan::tasks).enumerate() {
             task.origins.iter().for_each(|&origin| self.steps[origin].push(step));
         }
-        true
     }
 
     pub fn is_searching(&self) -> bool {

@@ -81,3 +81,31 @@ pub fn summary(document: &Document) -> String {
     let saving = crate::emit::saving(plan);
     format!("written {} → planned {} ({saving}) · {proof}", cost(plan.written_cost()), cost(plan.cost()))
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::lsp::document::Buffer;
+    use crate::lsp::planner::{Planned, Planner};
+    use crate::lsp::text::{Columns, Text};
+
+    #[test]
+    fn a_copied_task_shows_each_step_and_merged_tasks_name_each_other() {
+        let flow = "task copied { cost: 1 }\ntask left { cost: 1 }\ntask right { cost: 2 }\n";
+        let (text, planner) = (Text::new(flow.to_owned(), Columns::Utf8), Planner::new(|| {}).unwrap());
+        let mut document = Document::analyze("flow".into(), Buffer { text, version: 0, planner });
+        let mut plan = crate::compile(flow, &Default::default()).unwrap().plan;
+        for (task, origins) in plan.planned.tasks.iter_mut().zip([vec![0], vec![1, 2], vec![0]]) {
+            task.origins = origins;
+        }
+        document.adopt(Planned { plan: Ok(plan), is_final: true });
+        let range = json!({ "start": { "line": 0, "character": 0 }, "end": { "line": 3, "character": 0 } });
+        let params = serde_json::from_value(json!({ "textDocument": { "uri": "flow" }, "range": range })).unwrap();
+        let labels: Vec<_> = hints(&document, &params).into_iter().map(|hint| json!(hint.label)).collect();
+        let expected =
+            ["step 1, step 3 · 75.0%", "step 2 (merged with right) · 25.0%", "step 2 (merged with left) · 25.0%"];
+        assert_eq!(labels, expected);
+    }
+}

@@ -1,9 +1,11 @@
 //! The optimizer's answer, in hovers, hints and the lens.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use super::client::{Client, each, list};
-use crate::common::{example, order, plan};
+use crate::common::{example, plan};
 
 const FLOW: &str = "source in { rows: 100, writes: [raw] }\n\
     task parse { cost: 2, reads: [raw], writes: [text] }\n\
@@ -61,15 +63,24 @@ fn each_task_has_a_hint_with_its_step_and_share() {
 
 #[test]
 fn the_steps_are_those_of_flowc_build() {
-    let flow = example("tweets.flow");
-    let built = plan(&flow, "");
-    let mut client = Client::with(&flow);
-    client.planned();
-    let (symbols, hints) = (client.ask("documentSymbol"), client.ask("inlayHint"));
-    assert_eq!(list(&hints).len(), order(&built).len());
-    for (name, hint) in each(&symbols, "name")[1..].iter().zip(each(&hints, "label")) {
-        let step = 1 + order(&built).iter().position(|task| task == name).unwrap();
-        assert!(hint.starts_with(&format!("step {step} ·")), "{name}: {hint}");
+    for flow in ["tweets.flow", "segments.flow"].map(example) {
+        let built = plan(&flow, "");
+        let planned = each(&built["tasks"], "name");
+        let mut client = Client::with(&flow);
+        client.planned();
+        let hints = client.ask("inlayHint");
+        let mut steps_shown = BTreeSet::new();
+        for hint in list(&hints) {
+            let line = flow.lines().nth(hint["position"]["line"].as_u64().unwrap() as usize).unwrap();
+            let (name, label) = (line.split_whitespace().nth(1).unwrap(), hint["label"].as_str().unwrap());
+            for step in label.split("step ").skip(1) {
+                let step: usize = step.split([' ', ',']).next().unwrap().parse().unwrap();
+                let namesake = planned[step - 1];
+                assert!(namesake == name || label.contains(&format!("(merged with {namesake})")), "{name}: {label}");
+                steps_shown.insert(step);
+            }
+        }
+        assert_eq!(steps_shown.len(), planned.len());
     }
 }
 
