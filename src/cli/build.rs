@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::files::{self, Input};
 use super::flags::{Planning, one_of};
-use super::progress;
 use super::report::{Failure, Reporter};
-use crate::emit::Format;
+use super::{program, progress};
+use crate::emit::{Format, python};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -40,7 +40,11 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
     let options = arguments.planning.options(&flow, reporter)?;
     let plan = progress::watched(&flow, &options, reporter, |budget| flow.plan_within(&options, budget))
         .map_err(|error| input.fail(error, reporter))?;
-    let document = plan.emit(format).map_err(|errors| {
+    let document = match format {
+        Format::Python => python::emit(&plan, &program::folder_for(&plan, &arguments.file, output, reporter)?),
+        _ => plan.emit(format),
+    };
+    let document = document.map_err(|errors| {
         reporter.report(&input.name, &input.source.text, &errors.0);
         Failure::Input
     })?;

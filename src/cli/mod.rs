@@ -9,6 +9,7 @@ mod fmt;
 mod generate;
 mod lsp;
 mod man;
+mod program;
 mod progress;
 mod report;
 

@@ -53,6 +53,9 @@ codes! {
     NotTree = "E402",
     IllegalPlan = "E403",
 
+    NotRunnable = "E501",
+    MissingCall = "E502",
+
     LegacyEncoding = "W001",
     JoinedLines = "W101",
     ZeroSelectivity = "W201",

@@ -5,6 +5,7 @@ mod dot;
 mod json;
 pub(crate) mod number;
 mod picture;
+pub(crate) mod python;
 pub(crate) mod table;
 mod text;
 
@@ -23,12 +24,18 @@ pub enum Format {
     Dot,
     /// For programs.
     Json,
+    /// A program that runs the tasks' Python functions. It looks for their modules in its own folder.
+    Python,
 }
 
 impl Format {
     /// Each format, its name for `--emit`, and the file extensions that choose it.
-    pub(crate) const ALL: &[(Self, &'static str, &'static [&'static str])] =
-        &[(Self::Text, "text", &["txt"]), (Self::Dot, "dot", &["dot", "gv"]), (Self::Json, "json", &["json"])];
+    pub(crate) const ALL: &[(Self, &'static str, &'static [&'static str])] = &[
+        (Self::Text, "text", &["txt"]),
+        (Self::Dot, "dot", &["dot", "gv"]),
+        (Self::Json, "json", &["json"]),
+        (Self::Python, "python", &["py"]),
+    ];
 }
 
 impl Plan {
@@ -38,6 +45,7 @@ impl Plan {
             Format::Text => text::emit(self),
             Format::Dot => dot::emit(&picture::Picture::of(self)),
             Format::Json => json::emit(self),
+            Format::Python => python::emit(self, ".")?,
         })
     }
 }

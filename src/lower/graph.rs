@@ -109,6 +109,8 @@ impl Builder<'_> {
         let index = self.add(task.name.clone(), task.kind, task.work.cost, task.work.sel, from, input);
         self.graph.tasks[index].origins = origins.to_vec();
         self.graph.tasks[index].call.clone_from(&task.work.call);
+        self.graph.tasks[index].rowwise = task.work.rowwise;
+        self.graph.tasks[index].span = task.span;
         index
     }
 
@@ -132,6 +134,8 @@ impl Builder<'_> {
             total: input.cost(cost + merging),
             origins: Vec::new(),
             call: None,
+            rowwise: false,
+            span: Default::default(),
         });
         to
     }

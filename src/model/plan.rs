@@ -1,6 +1,7 @@
 use serde::Serialize;
 
 use super::{Algorithm, Call, Kind, TaskId};
+use crate::syntax::Span;
 
 /// A plan is optimal when it is proven to be within this share of the least cost.
 pub(crate) const TOLERANCE: f64 = 1e-9;
@@ -63,6 +64,9 @@ pub struct PlanTask {
     /// The tasks of the written flow that it stands for: several when factorized, none when flowc added it.
     pub(crate) origins: Vec<TaskId>,
     pub(crate) call: Option<Call>,
+    pub(crate) rowwise: bool,
+    /// Of the name in its declaration.
+    pub(crate) span: Span,
 }
 
 /// Records go from one task to another. Both are indices into [`Plan::tasks`].

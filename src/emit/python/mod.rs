@@ -1,0 +1,83 @@
+//! The plan as a Python program: `program.py` with two of its lines filled in.
+
+use std::fmt::Write;
+
+use crate::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::model::{Call, Kind, Plan, Shape};
+use crate::syntax::Span;
+
+/// `flowc profile` runs tasks through this too, so that it checks what the emitted program will do.
+pub(crate) const PROGRAM: &str = include_str!("program.py");
+
+const FOLDER_LINE: &str = "FOLDER = \".\"";
+const PLAN_LINE: &str = "PLAN: list[Task] = []";
+
+/// `folder` is where the flow's modules are: absolute, or from the folder of the program.
+pub(crate) fn emit(plan: &Plan, folder: &str) -> Result<String, Diagnostics> {
+    if !plan.planned.segments.is_empty() {
+        return Err(has_segments().into());
+    }
+    if plan.shape != Shape::Linear {
+        return Err(Diagnostic::new(
+            Code::NotRunnable,
+            "only a linear plan can run as Python, and this one is parallel",
+        )
+        .help("build it with `--plan linear`; `--scheduler` spreads a linear plan's records over many workers")
+        .into());
+    }
+    let mut list = String::from("PLAN: list[Task] = [\n");
+    let mut errors = Vec::new();
+    for task in plan.tasks().iter().filter(|task| task.kind == Kind::Task) {
+        let Some(call) = &task.call else {
+            errors.push(has_no_call(&task.name, task.span));
+            continue;
+        };
+        let whole_stream = if call.whole_stream { ", whole_stream=True" } else { "" };
+        let rowwise = if task.rowwise { "" } else { ", rowwise=False" };
+        let _ = writeln!(list, "    Task({}, {}{whole_stream}{rowwise}),", literal(&task.name), literal(&target(call)));
+    }
+    if !errors.is_empty() {
+        return Err(Diagnostics(errors));
+    }
+    // Each marker is sought in the template alone: a name or a folder may hold the same text.
+    let (head, rest) = PROGRAM.split_once(FOLDER_LINE).expect("the template sets a folder");
+    let (middle, tail) = rest.split_once(PLAN_LINE).expect("the template has an empty plan");
+    Ok(format!("{head}FOLDER = {}{middle}{list}]{tail}", literal(folder)))
+}
+
+/// `module:function`
+pub(crate) fn target(call: &Call) -> String {
+    format!("{}:{}", call.module, call.function)
+}
+
+pub(crate) fn has_segments() -> Diagnostic {
+    Diagnostic::new(Code::NotRunnable, "a flow with segments cannot run as Python")
+        .help("put each chain in a flow of its own, and pass the records between them as files")
+}
+
+pub(crate) fn has_no_call(name: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::MissingCall, format!("task `{name}` has no `call`, so it cannot run"))
+        .label(span, "needs a function")
+        .help("name its Python function, as in `call: \"steps:is_english\"`")
+}
+
+/// A Python string that holds exactly `text`, on one line and with nothing invisible in it.
+fn literal(text: &str) -> String {
+    let escaped = text.chars().map(|c| match c {
+        '"' | '\\' => format!("\\{c}"),
+        _ if c == ' ' || c.is_ascii_graphic() || c.is_alphanumeric() => c.to_string(),
+        '\0'..='\u{FFFF}' => format!("\\u{:04x}", u32::from(c)),
+        _ => format!("\\U{:08x}", u32::from(c)),
+    });
+    format!("\"{}\"", escaped.collect::<String>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::literal;
+
+    #[test]
+    fn text_cannot_leave_its_literal() {
+        assert_eq!(literal("é \"a\"\\\n\u{202E}😀"), r#""é \"a\"\\\u000a\u202e\U0001f600""#);
+    }
+}
