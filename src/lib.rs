@@ -37,6 +37,7 @@ mod lsp;
 mod model;
 mod optimize;
 mod random;
+mod profile;
 mod syntax;
 mod validate;
 

@@ -9,8 +9,10 @@ mod fmt;
 mod generate;
 mod lsp;
 mod man;
+mod profile;
 mod program;
 mod progress;
+mod python;
 mod report;
 
 use std::process::ExitCode;
@@ -52,6 +54,8 @@ enum Command {
     Completions(completions::Arguments),
     /// Print the manual page, as roff
     Man,
+    /// Measure a flow's Python tasks on a sample, and check its plan against the written order
+    Profile(profile::Arguments),
 }
 
 /// Runs the `flowc` command with the arguments of this process. It is not part of the library's interface.
@@ -67,6 +71,7 @@ pub fn main() -> ExitCode {
         (None, Some(Command::Lsp(_))) => lsp::run(&reporter),
         (None, Some(Command::Completions(arguments))) => completions::run(&arguments, Arguments::command(), &reporter),
         (None, Some(Command::Man)) => man::run(Arguments::command(), &reporter),
+        (None, Some(Command::Profile(arguments))) => profile::run(&arguments, &reporter),
         (None, None) => Arguments::command()
             .error(clap::error::ErrorKind::MissingSubcommand, "name a command, such as `build`")
             .exit(),

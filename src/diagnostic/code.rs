@@ -55,6 +55,10 @@ codes! {
 
     NotRunnable = "E501",
     MissingCall = "E502",
+    NoPython = "E503",
+    BadSample = "E504",
+    TaskFailed = "E505",
+    Unrepeatable = "E506",
 
     LegacyEncoding = "W001",
     JoinedLines = "W101",
@@ -62,6 +66,10 @@ codes! {
     RepeatedConstraint = "W202",
     UnwrittenField = "W203",
     Unanchored = "W204",
+    FewRecords = "W501",
+    Correlated = "W502",
+    KeepsState = "W503",
+    VaryingField = "W504",
 }
 
 impl Code {

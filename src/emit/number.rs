@@ -57,6 +57,23 @@ pub(crate) fn percent(share: f64) -> String {
     }
 }
 
+/// A number as a flow may hold it: without marks between the thousands.
+pub(crate) fn in_flow(value: f64, digits: usize) -> String {
+    significant(value, digits).replace(',', "")
+}
+
+/// A `cost` for a flow, such as `1.5ms`.
+pub(crate) fn seconds_in_flow(seconds: f64, digits: usize) -> String {
+    let scales = [(1.0, "s"), (1e-3, "ms"), (1e-6, "us")];
+    let (size, unit) = scales.into_iter().find(|&(size, _)| seconds >= size).unwrap_or((1e-9, "ns"));
+    if seconds == 0.0 { "0s".to_owned() } else { in_flow(seconds / size, digits) + unit }
+}
+
+/// A `sel` for a flow: a percentage for a filter, else a factor.
+pub(crate) fn sel_in_flow(sel: f64, digits: usize) -> String {
+    if sel < 1.0 { in_flow(sel * 100.0, digits) + "%" } else { in_flow(sel, digits) }
+}
+
 /// `1 task`, `2 tasks`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", significant(number as f64, 12), if number == 1 { "" } else { "s" })

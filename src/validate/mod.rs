@@ -25,6 +25,26 @@ const MOST_LABELS: usize = 40;
 
 /// Adds its errors and warnings to `diagnostics`. There is a flow only when none of those is an error.
 pub(crate) fn validate(tree: &Tree, text: &str, default_name: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Flow> {
+    validate_with(tree, text, default_name, true, diagnostics)
+}
+
+/// The same for a flow that is about to be measured: a task without a `cost` gets 0.
+pub(crate) fn validate_unmeasured(
+    tree: &Tree,
+    text: &str,
+    default_name: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Flow> {
+    validate_with(tree, text, default_name, false, diagnostics)
+}
+
+fn validate_with(
+    tree: &Tree,
+    text: &str,
+    default_name: &str,
+    needs_costs: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Flow> {
     let declarations: Vec<_> = tree.declarations().collect();
     let names = declarations.iter().map(|declaration| &declaration.name);
     let past_limit = [
@@ -49,7 +69,9 @@ pub(crate) fn validate(tree: &Tree, text: &str, default_name: &str, diagnostics:
     let name = flow_name(tree, diagnostics).unwrap_or(default_name).to_owned();
     let outlines = segments::outline(tree, &declarations, diagnostics);
     let declared = Declared::read(declarations, diagnostics);
-    declared.require_costs(diagnostics);
+    if needs_costs {
+        declared.require_costs(diagnostics);
+    }
     let unit = declared.unit(diagnostics);
     let draft = Draft::new(text, &declared, outlines);
     let stated = constraints::stated_pairs(tree, &declared.names, &draft, diagnostics);

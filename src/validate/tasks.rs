@@ -97,7 +97,10 @@ impl<'a> Declared<'a> {
                 diagnostics.push(
                     Diagnostic::new(Code::MissingCost, format!("task `{}` has no `cost`", declaration.name.text))
                         .label(declaration.name.span, "needs a cost")
-                        .help("add the cost of one input record, such as `cost: 2ms`"),
+                        .help(match said.call {
+ Some(_) => "measure it with `flowc profile FILE --input SAMPLE --write`, or add one such as `cost: 2ms`",
+ None => "add the cost of one input record, such as `cost: 2ms`",
+}),
                 );
             }
         }

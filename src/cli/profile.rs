@@ -1,0 +1,138 @@
+//! `flowc profile`
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish};
+use tempfile::NamedTempFile;
+
+use super::files::{self, Input, access_error, is_standard_stream};
+use super::program::flow_folder;
+use super::python::{self, Python};
+use super::report::{Failure, Reporter};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::profile::{Job, Profile, Purpose, Runner, Stop, Subject};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The flow. Each task needs a `call` or a `call_all`, and none needs a `cost`
+    file: PathBuf,
+
+    /// Typical records, as JSON Lines, plain or gzipped, or - for standard input
+    #[arg(short, long, value_name = "SAMPLE")]
+    input: PathBuf,
+
+    /// Update the flow in place, rather than show the changes as a diff
+    #[arg(long)]
+    write: bool,
+
+    /// The interpreter that runs the tasks [default: python3, or else python]
+    #[arg(long, value_name = "PATH")]
+    python: Option<PathBuf>,
+}
+
+pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Failure> {
+    if is_standard_stream(&arguments.file) && (arguments.write || is_standard_stream(&arguments.input)) {
+        let other = if arguments.write { "`--write`" } else { "`--input -`" };
+        return Err(reporter.usage(format!("{other} needs the flow in a file, not on standard input"), "name the file"));
+    }
+    let input = Input::read(&arguments.file, reporter)?;
+    let (name, old) = (&input.name, &input.source.text);
+    reporter.report(name, old, input.source.warning().as_slice());
+    let subject = Subject::read(old, &input.stem).map_err(|errors| {
+        reporter.report(name, old, &errors);
+        Failure::Input
+    })?;
+    let profile = measure(arguments, &subject, &input, reporter)?;
+    if arguments.write && Input::read(&arguments.file, reporter)?.source.text != *old {
+        return Err(reporter.usage(format!("{name} was edited meanwhile, so it is left as it is"), "profile it again"));
+    }
+    let mut result = profile.report();
+    let (shown, flow) = if arguments.write {
+        files::write_result(Some(&arguments.file), &input.source.encode(&profile.text), reporter)?;
+        (&profile.text, &profile.flow)
+    } else {
+        result += &format!("\n{}", similar::TextDiff::from_lines(old, &profile.text).unified_diff().header(name, name));
+        (old, &subject.flow)
+    };
+    files::write_result(None, result.as_bytes(), reporter)?;
+    reporter.report(name, shown, &profile.warnings(flow));
+    reporter.note(&match arguments.write {
+        true => format!("{name} is updated. `flowc build {name} -o run.py` writes the program."),
+        false => format!("{name} is unchanged. `--write` makes these changes."),
+    });
+    Ok(())
+}
+
+fn measure(arguments: &Arguments, subject: &Subject, input: &Input, reporter: &Reporter) -> Result<Profile, Failure> {
+    let sample_name = match is_standard_stream(&arguments.input) {
+        true => "<stdin>".to_owned(),
+        false => arguments.input.display().to_string(),
+    };
+    let copy = rereadable(&arguments.input)
+        .map_err(|error| reporter.fail(&sample_name, "", access_error("read", &arguments.input, &error)))?;
+    let sample = copy.as_ref().map_or(&*arguments.input, NamedTempFile::path).display().to_string();
+    let no_python = |cause: String| {
+        let error = Diagnostic::new(Code::NoPython, cause).help("name Python 3.10 or later with `--python PATH`");
+        reporter.report(&input.name, "", &[error]);
+        Failure::Usage
+    };
+    let candidates =
+        arguments.python.as_deref().map_or(vec![Path::new("python3"), Path::new("python")], |path| vec![path]);
+    let interpreter = python::find(&candidates)
+        .map_err(|error| no_python(format!("cannot start Python as `{}`: {error}", candidates[0].display())))?;
+    let bar = if reporter.is_human() { ProgressBar::no_length() } else { ProgressBar::hidden() };
+    let mut python = Python {
+        interpreter,
+        folder: flow_folder(&arguments.file, reporter)?.display().to_string(),
+        sample: sample.clone(),
+        bar: bar.with_finish(ProgressFinish::AndClear),
+        longest: Duration::ZERO,
+    };
+
+    // A run without tasks tries the interpreter and the sample before any of the user's code.
+    let outcome = python.run(&Job::new(&subject.flow, &[], Purpose::Read)).map(|run| run.read.input).map(|records| {
+        python.bar.set_length(records as u64);
+        (records > 0).then(|| subject.profile(&mut python))
+    });
+    python.bar.finish_and_clear();
+    let bad_sample = |cause: &str| {
+        let error = Diagnostic::new(Code::BadSample, cause.replace(&sample, &sample_name));
+        reporter.fail(&sample_name, "", error.help("a sample has one JSON object on each line"))
+    };
+    match outcome {
+        Ok(Some(Ok(profile))) => Ok(profile),
+        Ok(Some(Err(Stop { mut error, trace }))) => {
+            error.message = error.message.replace(&sample, &sample_name);
+            if !trace.is_empty() {
+                reporter.note(trace.trim_end());
+            }
+            Err(input.fail(error, reporter))
+        }
+        Ok(None) => Err(bad_sample("the sample has no records")),
+        Err(fault) if fault.answered => Err(bad_sample(&fault.message)),
+        Err(fault) => {
+            let cause = fault.trace.lines().last().unwrap_or(&fault.message);
+            Err(no_python(format!("`{}` did not run as Python: {cause}", python.interpreter.display())))
+        }
+    }
+}
+
+/// The sample is read several times, so what comes through a pipe is copied to a file.
+fn rereadable(path: &Path) -> io::Result<Option<NamedTempFile>> {
+    let mut source: Box<dyn io::Read> = if is_standard_stream(path) {
+        Box::new(io::stdin())
+    } else {
+        let file = File::open(path)?;
+        // In another process, /dev/stdin is another file.
+        if file.metadata()?.is_file() && path.to_str().is_some() && !path.starts_with("/dev") {
+            return Ok(None);
+        }
+        Box::new(file)
+    };
+    let mut copy = NamedTempFile::new()?;
+    io::copy(&mut source, &mut copy)?;
+    Ok(Some(copy))
+}

@@ -1,0 +1,150 @@
+//! Runs the profiler's jobs, each in a new Python process, under a progress bar.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use indicatif::ProgressBar;
+
+use super::progress::style;
+use crate::profile::{BOOTSTRAP, Fault, Job, Message, Purpose, Run, Runner};
+
+/// How long a process may linger after its answer, as when a task has left a thread running.
+const GRACE: Duration = Duration::from_secs(3);
+/// Without its guard a task may never end. An order is given up after a silence of this long, plus so many times
+/// the whole run of the written order.
+const PATIENCE: (Duration, u32) = (Duration::from_secs(5), 10);
+
+pub(super) struct Python {
+    pub interpreter: PathBuf,
+    pub folder: String,
+    pub sample: String,
+    pub bar: ProgressBar,
+    /// Of the slowest run of the written order.
+    pub longest: Duration,
+}
+
+/// The first of the candidates that starts.
+pub(super) fn find(candidates: &[&Path]) -> io::Result<PathBuf> {
+    let start = |path: &&Path| {
+        let quiet = Stdio::null;
+        Command::new(path).arg("--version").stdin(quiet()).stdout(quiet()).stderr(quiet()).status()?;
+        Ok(path.to_path_buf())
+    };
+    let mut attempts = candidates.iter().map(start);
+    let first = attempts.next().unwrap_or_else(|| Err(io::ErrorKind::NotFound.into()));
+    first.or_else(|error| attempts.find(Result::is_ok).unwrap_or(Err(error)))
+}
+
+impl Runner for Python {
+    fn run(&mut self, job: &Job) -> Result<Run, Fault> {
+        self.show(job.purpose);
+        let is_trial = matches!(job.purpose, Purpose::Check | Purpose::Search);
+        let patience = if is_trial { PATIENCE.0 + self.longest * PATIENCE.1 } else { Duration::MAX };
+        let started = Instant::now();
+        let mut child = self.start().map_err(|error| fault(format!("Python did not start: {error}"), String::new()))?;
+        let (answers, last_words) = (child.stdout.take().map(messages), child.stderr.take().map(tail));
+        if let Some(mut stdin) = child.stdin.take() {
+            // If it has ended already, its status and last words say why.
+            let _ = stdin.write_all(job.request(&self.folder, &self.sample).to_string().as_bytes());
+        }
+        let answer =
+            answers.map_or(Err(RecvTimeoutError::Disconnected), |answers| self.await_answer(&answers, patience));
+        if !is_trial {
+            self.longest = self.longest.max(started.elapsed());
+        }
+        let status =
+            end(&mut child, if matches!(answer, Err(RecvTimeoutError::Timeout)) { Duration::ZERO } else { GRACE });
+        answer.unwrap_or_else(|silence| {
+            let trace = last_words.and_then(|words| words.recv_timeout(GRACE).ok()).unwrap_or_default();
+            Err(match silence {
+                RecvTimeoutError::Timeout => fault(format!("the run was stuck for {} s", patience.as_secs()), trace),
+                RecvTimeoutError::Disconnected => fault(format!("Python ended without an answer ({status})"), trace),
+            })
+        })
+    }
+}
+
+impl Python {
+    fn start(&self) -> io::Result<Child> {
+        let mut command = Command::new(&self.interpreter);
+        if std::env::var_os("PYTHONHASHSEED").is_none() {
+            // Sets must list their members in the same order in every run.
+            command.env("PYTHONHASHSEED", "0");
+        }
+        command.args(["-B", "-X", "faulthandler", "-c", BOOTSTRAP]);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
+    }
+
+    fn await_answer(
+        &self,
+        answers: &Receiver<Message>,
+        patience: Duration,
+    ) -> Result<Result<Run, Fault>, RecvTimeoutError> {
+        loop {
+            match answers.recv_timeout(patience)? {
+                Message::Progress(records) => self.bar.set_position(records),
+                Message::Done(run) => return Ok(Ok(run)),
+                Message::Failed(fault) => return Ok(Err(fault)),
+            }
+        }
+    }
+
+    fn show(&self, purpose: Purpose) {
+        self.bar.set_style(style(match purpose {
+            Purpose::Read => "{msg:26} {human_pos} records",
+            _ => "{msg:26} {bar:30} {human_pos}/{human_len} records, {eta} left",
+        }));
+        self.bar.reset();
+        self.bar.set_message(match purpose {
+            Purpose::Read => "reading the sample",
+            Purpose::Time => "timing the written order",
+            Purpose::Trace => "watching the fields",
+            Purpose::Check => "checking the plan",
+            Purpose::Search => "seeking a missing `before`",
+        });
+    }
+}
+
+fn fault(message: String, trace: String) -> Fault {
+    Fault { task: None, message, trace, answered: false }
+}
+
+/// Other lines are skipped: a wrapper script may print some before Python starts.
+fn messages(pipe: impl Read + Send + 'static) -> Receiver<Message> {
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || {
+        let lines = BufReader::new(pipe).split(b'\n').map_while(Result::ok);
+        lines.filter_map(|line| serde_json::from_slice(&line).ok()).try_for_each(|message| sender.send(message)).is_ok()
+    });
+    receiver
+}
+
+/// The last lines of a pipe, once it closes.
+fn tail(pipe: impl Read + Send + 'static) -> Receiver<String> {
+    const LINES: usize = 20;
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || {
+        let mut last = VecDeque::new();
+        for line in BufReader::new(pipe).split(b'\n').map_while(Result::ok) {
+            last.push_back(String::from_utf8_lossy(&line).into_owned() + "\n");
+            last.drain(..last.len().saturating_sub(LINES));
+        }
+        sender.send(last.into_iter().collect())
+    });
+    receiver
+}
+
+/// Lets the process end by itself for a while, and says how it ended.
+fn end(child: &mut Child, grace: Duration) -> String {
+    let deadline = Instant::now() + grace;
+    while matches!(child.try_wait(), Ok(None)) && Instant::now() < deadline {
+        thread::sleep(Duration::from_millis(5));
+    }
+    let _ = child.kill();
+    child.wait().map_or_else(|error| error.to_string(), |status| status.to_string())
+}

@@ -1,0 +1,36 @@
+"""Values as they are now, in a form that later changes do not reach."""
+
+import pickle
+from typing import Any
+
+
+def fingerprint(value: Any, exact: bool = False, unknown: object = None) -> object:
+    """Equal for equal values. NaN equals itself, and 1, 1.0 and True differ.
+
+    With `exact`, a string equals only the same object: `text.lower()` is a write even if the sample is in lower case.
+    A value that cannot be looked into gives `unknown`.
+    """
+    if isinstance(value, str):
+        return (value, id(value)) if exact and len(value) > 1 else value
+    if value is None or isinstance(value, int | bytes):
+        return type(value), value
+    if isinstance(value, float):
+        return float, repr(value)
+    if isinstance(value, dict):
+        return {key: fingerprint(item, exact, unknown) for key, item in dict.items(value)}
+    if isinstance(value, list | tuple):
+        return type(value), [fingerprint(item, exact, unknown) for item in value]
+    if isinstance(value, set | frozenset):
+        return frozenset(value)
+    try:
+        return pickle.dumps(value)
+    except Exception:
+        return type(value), unknown
+
+
+def fields_of(record: dict[Any, Any], exact: bool = False) -> dict[Any, object]:
+    return {key: fingerprint(value, exact) for key, value in dict.items(record)}
+
+
+def differing(first: dict[Any, object], second: dict[Any, object]) -> set[Any]:
+    return {key for key in first.keys() | second.keys() if first.get(key) != second.get(key)}

@@ -1,0 +1,74 @@
+"""Calls a task again on a few of its records, to find what watching cannot: hidden state and hidden reads."""
+
+import copy
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from fingerprint import differing, fields_of
+from program import Failure, Function, Record, Task, call
+
+EXAMPLES = 10  # of records that were dropped, of those that were kept, and of those that became several
+
+Results = list[dict[Any, object]]
+
+
+class Replay:
+    def __init__(self, task: Task, function: Function) -> None:
+        self.task, self.function = task, function
+        self.examples: dict[int, list[tuple[Record, Results]]] = defaultdict(list)
+
+    def recording(self, traced: Function) -> Function:
+        """`traced` gives a dict, False, or an iterator."""
+
+        def recorded(record: Record) -> Any:
+            try:
+                original = copy.deepcopy(record)
+            except Exception:
+                return traced(record)
+            result = traced(record)
+            if isinstance(result, Iterator):
+                return self.passing(original, result)
+            self.keep(original, [fields_of(result)] if isinstance(result, dict) else [])
+            return result
+
+        return recorded
+
+    def passing(self, original: Record, records: Iterator[Any]) -> Iterator[Any]:
+        results = []
+        for record in records:
+            results.append(fields_of(record) if isinstance(record, dict) else {})
+            yield record
+        self.keep(original, results)
+
+    def keep(self, original: Record, results: Results) -> None:
+        alike = self.examples[min(len(results), 2)]
+        if len(alike) < EXAMPLES:
+            alike.append((original, results))
+
+    def varying_fields(self) -> set[Any] | None:
+        """The fields that come out otherwise the second time, or None if other records come out."""
+        varying: set[Any] = set()
+        for again, first in self.again(None):
+            if again is None or len(again) != len(first):
+                return None
+            varying.update(*map(differing, again, first))
+        return varying
+
+    def needs_more_than(self, reads: set[Any], varying: set[Any]) -> bool:
+        """Whether other fields matter too. Compiled code can read a dict without calling its methods."""
+        return any(
+            again is None
+            or len(again) != len(first)
+            or any((differing(new, old) & new.keys()) - varying for new, old in zip(again, first, strict=True))
+            for again, first in self.again(reads)
+        )
+
+    def again(self, only: set[Any] | None) -> Iterator[tuple[Results | None, Results]]:
+        for alike in self.examples.values():
+            for original, first in alike:
+                record = {key: value for key, value in copy.deepcopy(original).items() if only is None or key in only}
+                try:
+                    yield [fields_of(new) for _, new in call(self.task, self.function, iter([("", record)]))], first
+                except Failure:
+                    yield None, first

@@ -1,0 +1,101 @@
+"""The fields that one task reads and writes. Where in doubt, it does."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from fingerprint import differing, fields_of, fingerprint
+from program import Function, Record
+from timing import is_stream
+from watched import Uses, Watched
+
+Fields = dict[Any, object]
+
+
+class Tracer:
+    """Reads are noted as they happen. Writes are also found by comparing, which sees nested changes."""
+
+    def __init__(self, plain: bool) -> None:
+        self.plain = plain  # for a task that insists on a real dict
+        self.uses = Uses()
+        self.uses.whole = plain
+        self.seen: set[Any] = set()
+        self.builds = False  # It returned a dict of its own making.
+        self.deletes = False
+
+    @property
+    def replaces(self) -> bool:
+        """Whether a field that it has never met might not get through it."""
+        return self.deletes if self.uses.whole else self.builds
+
+    def call(self, function: Function) -> Function:
+        def traced(record: Record) -> Any:
+            given, before = self.give(record)
+            result = function(given)
+            if result is True or isinstance(result, dict):
+                return self.take(given if result is True else result, given, before)
+            if isinstance(result, list | Iterator):
+                return (self.take(new, given, before) for new in result)
+            if result is False:
+                self.take(given, given, before)  # Another record may get the same change and be kept.
+            return result
+
+        return traced
+
+    def call_all(self, function: Function) -> Function:
+        # An output is traced to its input by a value that they share. The inputs are kept, so no id is used again.
+        inputs: dict[int, tuple[Record, Fields]] = {}
+
+        def feed(records: Iterable[Record]) -> Iterator[Record]:
+            for record in records:
+                given, before = self.give(record)
+                inputs.update({id(value): (given, before) for value in [given, *landmarks(given)]})
+                yield given
+
+        def take(new: Any) -> Any:
+            known = (inputs[id(value)] for value in [new, *landmarks(new)] if id(value) in inputs)
+            return self.take(new, *next(known, ({}, dict.fromkeys(self.seen, object()))))
+
+        def traced(records: Iterable[Record]) -> Any:
+            result = function(feed(records))
+            return map(take, result) if is_stream(result) else result
+
+        return traced
+
+    def give(self, record: Record) -> tuple[Record, Fields]:
+        self.seen.update(record)
+        before = fields_of(record, exact=True)
+        if self.plain:
+            return record, before
+        watched = Watched(record)
+        watched._uses = self.uses
+        return watched, before
+
+    def take(self, new: Any, given: Record, before: Fields) -> Any:
+        if not isinstance(new, dict):
+            return new
+        record = {key: self.unwrapped(value) for key, value in dict.items(new)}
+        # What cannot be looked into has changed if the task could reach it.
+        after = {key: fingerprint(value, True, self.reached(key) or None) for key, value in record.items()}
+        changed = differing(before, after)
+        self.uses.writes |= changed
+        self.deletes |= not before.keys() <= after.keys()
+        if not isinstance(new, Watched) and new is not given:
+            self.builds = True
+            self.uses.whole |= not after.keys() - changed <= self.uses.reads  # It copied them behind our back.
+        return record
+
+    def reached(self, key: object) -> bool:
+        return self.uses.whole or key in self.uses.reads
+
+    def unwrapped(self, value: Any) -> Any:
+        """A record that is put inside another has been read whole."""
+        self.uses.whole |= isinstance(value, Watched)
+        if type(value) in (dict, Watched):
+            return {key: self.unwrapped(item) for key, item in dict.items(value)}
+        return type(value)(map(self.unwrapped, value)) if type(value) in (list, tuple) else value
+
+
+def landmarks(record: object) -> list[str]:
+    """Its strings, the longest first, as those are the least likely to be shared between records."""
+    values = dict.values(record) if isinstance(record, dict) else ()
+    return sorted((value for value in values if isinstance(value, str) and len(value) > 1), key=len, reverse=True)
