@@ -32,6 +32,7 @@ mod cli;
 mod diagnostic;
 mod emit;
 mod generate;
+mod import;
 mod lower;
 mod lsp;
 mod model;

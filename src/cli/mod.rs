@@ -7,6 +7,7 @@ mod files;
 mod flags;
 mod fmt;
 mod generate;
+mod import;
 mod lsp;
 mod man;
 mod profile;
@@ -56,6 +57,8 @@ enum Command {
     Man,
     /// Measure a flow's Python tasks on a sample, and check its plan against the written order
     Profile(profile::Arguments),
+    /// Make a flow from a table of tasks, or from datatrove's stats.json
+    Import(import::Arguments),
 }
 
 /// Runs the `flowc` command with the arguments of this process. It is not part of the library's interface.
@@ -72,6 +75,7 @@ pub fn main() -> ExitCode {
         (None, Some(Command::Completions(arguments))) => completions::run(&arguments, Arguments::command(), &reporter),
         (None, Some(Command::Man)) => man::run(Arguments::command(), &reporter),
         (None, Some(Command::Profile(arguments))) => profile::run(&arguments, &reporter),
+        (None, Some(Command::Import(arguments))) => import::run(&arguments, &reporter),
         (None, None) => Arguments::command()
             .error(clap::error::ErrorKind::MissingSubcommand, "name a command, such as `build`")
             .exit(),

@@ -60,6 +60,10 @@ codes! {
     TaskFailed = "E505",
     Unrepeatable = "E506",
 
+    UnknownForm = "E601",
+    BadCell = "E602",
+    AmbiguousCell = "E603",
+
     LegacyEncoding = "W001",
     JoinedLines = "W101",
     ZeroSelectivity = "W201",
@@ -70,6 +74,8 @@ codes! {
     Correlated = "W502",
     KeepsState = "W503",
     VaryingField = "W504",
+    Ignored = "W601",
+    Assumed = "W602",
 }
 
 impl Code {

@@ -1,0 +1,75 @@
+//! What an importer has read, and its text as a flow.
+
+use crate::diagnostic::Diagnostic;
+use crate::model::Kind;
+use crate::syntax::{Key, Span, quote, spell};
+
+#[derive(Default)]
+pub(super) struct Outline {
+    /// Comment lines for the top of the file.
+    pub preface: Vec<String>,
+    pub steps: Vec<Step>,
+    pub constraints: Vec<Constraint>,
+}
+
+pub(super) struct Step {
+    pub kind: Kind,
+    pub name: String,
+    pub annotations: Vec<(Key, String)>,
+    pub comment: String,
+    /// Where the imported file names it.
+    pub span: Span,
+}
+
+pub(super) struct Constraint {
+    pub earlier: Vec<String>,
+    pub later: Vec<String>,
+    pub span: Span,
+}
+
+impl Outline {
+    /// The compiler checks the result, and what it finds is shown at the places in the imported file.
+    pub fn into_flow(self, name: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<String> {
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return None;
+        }
+        let mut text: String = self.preface.iter().map(|line| format!("// {}\n", one_line(line))).collect();
+        let name = Some(one_line(name)).filter(|name| !name.is_empty()).unwrap_or_else(|| "flow".to_owned());
+        text += &format!("flow {}\n\n", quote(&name));
+        let mut origins = Vec::new();
+        for step in &self.steps {
+            origins.push((text.len(), step.span));
+            let annotations: Vec<_> =
+                step.annotations.iter().map(|(key, it)| format!("{}: {it}", key.name())).collect();
+            let comment =
+                if step.comment.is_empty() { String::new() } else { format!(" // {}", one_line(&step.comment)) };
+            text +=
+                &format!("{} {} {{ {} }}{comment}\n", step.kind.keyword(), spell(&step.name), annotations.join(", "));
+        }
+        text.push('\n');
+        for constraint in &self.constraints {
+            origins.push((text.len(), constraint.span));
+            text += &format!("{} before {}\n", names(&constraint.earlier), names(&constraint.later));
+        }
+        let analysis = crate::analyze(&text, &name);
+        diagnostics.extend(analysis.diagnostics.into_iter().map(|mut diagnostic| {
+            for label in &mut diagnostic.labels {
+                let line = origins.partition_point(|&(start, _)| start <= label.span.start).saturating_sub(1);
+                label.span = origins.get(line).map(|&(_, span)| span).unwrap_or_default();
+            }
+            Diagnostic { fix: None, ..diagnostic }
+        }));
+        analysis.flow.map(|_| crate::syntax::format(&text).unwrap_or(text))
+    }
+}
+
+/// `a, "b c"`
+pub(super) fn names(names: &[impl AsRef<str>]) -> String {
+    names.iter().map(|name| spell(name.as_ref())).collect::<Vec<_>>().join(", ")
+}
+
+/// With single spaces, and nothing that would end a name or a comment.
+pub(super) fn one_line(text: &str) -> String {
+    let words = text.split(|c: char| c.is_control() || crate::syntax::is_space(c)).filter(|word| !word.is_empty());
+    crate::syntax::normalize(&words.collect::<Vec<_>>().join(" "))
+}
