@@ -1,7 +1,7 @@
 //! datatrove's `stats.json`: a list of steps, each with its time and its counters. The facts about its form and its
 //! filters are from the source of datatrove 0.10.1.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
@@ -56,7 +56,7 @@ enum Effect {
 pub(super) fn read(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Result<Outline, Diagnostic> {
     let entries: Vec<Entry> = serde_json::from_str(text).map_err(|error| malformed(text, &error))?;
     let total = |entry: &Entry| entry.stats.total.map(|Metric(total)| total);
-    let mut taken = FxHashSet::default();
+    let mut taken = FxHashMap::default();
     let mut steps = Vec::new();
     let mut arriving = None;
     for (index, entry) in entries.iter().enumerate() {
@@ -64,6 +64,7 @@ pub(super) fn read(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Result<Outl
         let span = Span::new(start, start + entry.name.get().len());
         let full: String = serde_json::from_str(entry.name.get())
             .map_err(|_| not_stats("a step's `name` must be text").label(span, "here"))?;
+        let full = one_line(&full);
         let (family, title) = full.split_once(": ").unwrap_or(("", &full));
         let (family, title) = (without_emoji(family).to_lowercase(), without_emoji(title));
         let kind = match family.as_str() {
@@ -76,9 +77,8 @@ pub(super) fn read(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Result<Outl
             _ if title.is_empty() => format!("step {}", index + 1),
             _ => title.clone(),
         };
-        let numbered = (2..).map(|number| format!("{name} {number}"));
-        let name =
-            [name.clone()].into_iter().chain(numbered).find(|name| taken.insert(name.clone())).unwrap_or_default();
+        let uses = taken.entry(name.clone()).and_modify(|uses| *uses += 1).or_insert(1);
+        let name = if *uses == 1 { name } else { format!("{name} #{uses}") };
 
         // A counter exists only once it has counted something, and some steps count nothing.
         let Counters { forwarded, dropped, documents, .. } = entry.stats;
@@ -155,7 +155,7 @@ fn describe(step: &mut Step, effect: Effect, diagnostics: &mut Vec<Diagnostic>) 
 }
 
 fn without_emoji(text: &str) -> String {
-    one_line(text.trim_start_matches(|c: char| !c.is_alphanumeric()))
+    text.trim_start_matches(|c: char| !c.is_alphanumeric()).to_owned()
 }
 
 fn doubt(step: &Step, what: &str, help: &str) -> Diagnostic {

@@ -1,6 +1,6 @@
 //! Cells that list tasks or fields.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::Cell;
 use super::heading::Role;
@@ -38,12 +38,10 @@ impl Tasks {
         for item in items(cell) {
             let words = || item.split(' ').filter(|word| !["and", "&", "+"].contains(word));
             let found = self.get(&item).map(|task| vec![task]).or_else(|| words().map(|word| self.get(word)).collect());
-            for task in found.filter(|found| !found.is_empty()).ok_or_else(|| self.unknown(cell, &item))? {
-                if !tasks.contains(&task) {
-                    tasks.push(task);
-                }
-            }
+            tasks.extend(found.filter(|found| !found.is_empty()).ok_or_else(|| self.unknown(cell, &item))?);
         }
+        let mut seen = FxHashSet::default();
+        tasks.retain(|task| seen.insert(task.clone()));
         Ok(tasks)
     }
 

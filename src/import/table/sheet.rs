@@ -1,5 +1,6 @@
 //! Finds the table in a sheet: its delimiter, its header, and the rows that are tasks.
 
+use super::amount::Unit;
 use super::cells::{Cell, Row, rows};
 use super::heading::{Heading, Role, roles};
 use crate::diagnostic::{Code, Diagnostic, closest};
@@ -113,11 +114,27 @@ impl Sheet {
             let empty = |column| Cell { text: String::new(), column, span: last.span.after(), ..last };
             row.extend((row.len()..width).map(empty));
         }
+        self.take_units();
         if self.rows.is_empty() {
             let error = Diagnostic::new(Code::UnknownForm, "the table has a header and no tasks");
             return Err(error.label(header[0].span, "the header starts here").help("add a row for each task"));
         }
         Ok(())
+    }
+
+    /// A row under the header may give the units, in place of numbers.
+    fn take_units(&mut self) {
+        let unit = |cell: &Cell| Unit::parse(cell.text.trim_matches(['(', ')', '[', ']']));
+        let Some(row) = self.rows.first().filter(|row| unit(&row[self.costs().cell.column]).is_some()) else { return };
+        let is_unnamed =
+            self.name(row).is_blank() || self.name(row).text.to_lowercase().trim_end_matches('s') == "unit";
+        if !is_unnamed || row.iter().any(|cell| cell.text.contains(|c: char| c.is_ascii_digit())) {
+            return;
+        }
+        let row = self.rows.remove(0);
+        for Column { heading, cell } in &mut self.columns {
+            heading.unit = unit(&row[cell.column]).or(heading.unit);
+        }
     }
 }
 
