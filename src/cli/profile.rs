@@ -87,7 +87,8 @@ fn measure(arguments: &Arguments, subject: &Subject, input: &Input, reporter: &R
     let mut python = Python {
         interpreter,
         folder: flow_folder(&arguments.file, reporter)?.display().to_string(),
-        sample: sample.clone(),
+        sample,
+        sample_name: sample_name.clone(),
         bar: bar.with_finish(ProgressFinish::AndClear),
         longest: Duration::ZERO,
     };
@@ -99,13 +100,12 @@ fn measure(arguments: &Arguments, subject: &Subject, input: &Input, reporter: &R
     });
     python.bar.finish_and_clear();
     let bad_sample = |cause: &str| {
-        let error = Diagnostic::new(Code::BadSample, cause.replace(&sample, &sample_name));
+        let error = Diagnostic::new(Code::BadSample, cause);
         reporter.fail(&sample_name, "", error.help("a sample has one JSON object on each line"))
     };
     match outcome {
         Ok(Some(Ok(profile))) => Ok(profile),
-        Ok(Some(Err(Stop { mut error, trace }))) => {
-            error.message = error.message.replace(&sample, &sample_name);
+        Ok(Some(Err(Stop { error, trace }))) => {
             if !trace.is_empty() {
                 reporter.note(trace.trim_end());
             }

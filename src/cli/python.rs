@@ -22,7 +22,9 @@ const PATIENCE: (Duration, u32) = (Duration::from_secs(5), 10);
 pub(super) struct Python {
     pub interpreter: PathBuf,
     pub folder: String,
+    /// The path of the sample or of its copy, and the name by which the user knows it.
     pub sample: String,
+    pub sample_name: String,
     pub bar: ProgressBar,
     /// Of the slowest run of the written order.
     pub longest: Duration,
@@ -89,7 +91,9 @@ impl Python {
             match answers.recv_timeout(patience)? {
                 Message::Progress(records) => self.bar.set_position(records),
                 Message::Done(run) => return Ok(Ok(run)),
-                Message::Failed(fault) => return Ok(Err(fault)),
+                Message::Failed(fault) => {
+                    return Ok(Err(Fault { message: fault.message.replace(&self.sample, &self.sample_name), ..fault }));
+                }
             }
         }
     }

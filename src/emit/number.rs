@@ -64,6 +64,7 @@ pub(crate) fn in_flow(value: f64, digits: usize) -> String {
 
 /// A `cost` for a flow, such as `1.5ms`.
 pub(crate) fn seconds_in_flow(seconds: f64, digits: usize) -> String {
+    let seconds = format!("{seconds:.*e}", digits - 1).parse().unwrap_or(seconds);
     let scales = [(1.0, "s"), (1e-3, "ms"), (1e-6, "us")];
     let (size, unit) = scales.into_iter().find(|&(size, _)| seconds >= size).unwrap_or((1e-9, "ns"));
     if seconds == 0.0 { "0s".to_owned() } else { in_flow(seconds / size, digits) + unit }

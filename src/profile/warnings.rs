@@ -4,7 +4,7 @@ use super::Profile;
 use super::report::list;
 use super::run::Measure;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::emit::number::{count, sel_in_flow};
+use crate::emit::number::{count, significant};
 use crate::model::{Flow, Task};
 
 const ENOUGH_INPUT: usize = 100;
@@ -70,7 +70,7 @@ fn are_far_apart(a: &Measure, b: &Measure) -> bool {
 }
 
 fn correlated(task: &Task, written: &Measure, planned: &Measure) -> Diagnostic {
-    let [written, planned] = [written, planned].map(|measure| sel_in_flow(measure.sel(), 3));
+    let [written, planned] = [written, planned].map(|measure| significant(100.0 * measure.sel(), 3) + "%");
     let message = format!(
         "selectivities are far from independent: `{}` has {written} in the written order and {planned} in the plan",
         task.name

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the tasks of a flow on JSON Lines, in the order that flowc planned.
+"""Runs the tasks of a flow on JSON Lines, in the order that flowc planned. Needs Python 3.10 or later.
 
 Written by `flowc build --emit python`: change the flow and build again, rather than editing this file.
 """
@@ -13,7 +13,8 @@ if __name__ == "__main__":  # A tokenize.py beside this program must not hide th
 
 import argparse
 import gzip
-import importlib
+import importlib.machinery
+import importlib.util
 import io
 import json
 import shutil
@@ -40,7 +41,13 @@ class Task(NamedTuple):
 FOLDER = "."  # of the flow and its modules, from this program's folder
 PLAN: list[Task] = []
 
-PARTITION = 250  # records in each piece of work for Dask
+PIECE = 250  # records that a Dask worker gets at a time
+LOCAL: dict[str, Any] = {  # single-threaded workers, no dashboard, and only free ports on loopback
+    "host": "127.0.0.1",
+    "threads_per_worker": 1,
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
 
 Record = dict[str, Any]
 Item = tuple[str, Record]  # a record with the input line that it came from
@@ -55,23 +62,28 @@ class Failure(Exception):
 # Tasks
 
 
-def load(task: Task, folder: str) -> Function:
-    """Finds a task's function in the flow's folder, or else among the installed modules."""
-    if folder not in sys.path:  # after the standard library, before installed packages
+def search(folder: str) -> None:
+    """Imports look in the folder after the standard library, and before the installed packages."""
+    if folder not in sys.path:
         installed = (at for at, entry in enumerate(sys.path) if entry.endswith("-packages"))
         sys.path.insert(next(installed, len(sys.path)), folder)
-    module, function = task.call.split(":")
+
+
+def load(task: Task, folder: str) -> Function:
+    """Finds a task's function in the flow's folder, or else among the installed modules."""
+    module, name = task.call.split(":")
     top = module.split(".")[0]
-    if top in sys.stdlib_module_names and any(Path(folder, top + end).exists() for end in (".py", "/__init__.py")):
-        sys.modules.setdefault("flowc_folder", types.ModuleType("flowc_folder")).__path__ = [folder]
-        module = f"flowc_folder.{module}"
     try:
-        found: Any = reduce(getattr, function.split("."), importlib.import_module(module))
+        own, usual = importlib.machinery.PathFinder.find_spec(top, [folder]), importlib.util.find_spec(top)
+        if own and own.origin and usual and usual.origin != own.origin:  # Another module has its name.
+            sys.modules.setdefault("flowc_folder", types.ModuleType("flowc_folder")).__path__ = [folder]
+            module = f"flowc_folder.{module}"
+        function: object = reduce(getattr, name.split("."), importlib.import_module(module))
     except (Exception, SystemExit) as error:
         raise blame(f"task `{task.name}` cannot load `{task.call}` from {folder}", error) from None
-    if not callable(found):
+    if not callable(function):
         raise Failure(f"task `{task.name}` calls `{task.call}`, which is not a function", "")
-    return partial(found)
+    return function
 
 
 def apply(task: Task, function: Function, stream: Stream) -> Stream:
@@ -82,12 +94,14 @@ def call(task: Task, function: Function, stream: Stream) -> Stream:
     for line, record in stream:
         try:
             result = function(record)
+            if result is False:
+                continue
             if result is True or result is record:
                 yield line, record
             elif isinstance(result, dict | list | Iterator):
                 for new in [result] if isinstance(result, dict) else result:
                     yield line, detached(new)
-            elif result is not False:
+            else:
                 raise TypeError(f"it returned {kind(result)}, not a dict, a bool, or a list or iterator of dicts")
         except (Exception, SystemExit) as error:
             raise blame(f"task `{task.name}` failed on {line}", error) from None
@@ -229,13 +243,14 @@ def on_dask(scheduler: str, workers: int | None, folder: str, stream: Stream) ->
                     del sys.modules[key]
             sys.path[:] = [entry for entry in sys.path if "flowc-shipment-" not in entry]
             home = folder if scheduler == "local" else str(self.home)
+            search(home)
             self.functions = {task.call: load(task, home) for task in PLAN if task.rowwise}
 
         def teardown(self, worker: Any) -> None:
             shutil.rmtree(self.home, ignore_errors=True)
 
     # A failure travels among the records, so that it is raised just where a run without Dask would meet it.
-    def pack(stream: Stream) -> Iterator[bytes]:
+    def pickled(stream: Stream) -> Iterator[bytes]:
         try:
             for line, record in stream:
                 try:
@@ -245,27 +260,31 @@ def on_dask(scheduler: str, workers: int | None, folder: str, stream: Stream) ->
         except Failure as failure:
             yield cloudpickle.dumps((None, failure.args))
 
-    def unpack(partition: Iterable[bytes]) -> Stream:
-        for line, content in map(cloudpickle.loads, partition):
-            if line is None:
-                raise Failure(*content)
-            yield line, content
+    def unpickled(pieces: Iterable[bytes]) -> Stream:
+        for piece in pieces:
+            file = io.BytesIO(piece)
+            while file.tell() < len(piece):
+                line, content = cloudpickle.load(file)
+                if line is None:
+                    raise Failure(*content)
+                yield line, content
 
-    def work(tasks: list[Task], partition: Iterable[bytes]) -> list[bytes]:
+    def work(tasks: list[Task], piece: bytes) -> bytes:
         shipment: Any = distributed.get_worker().plugins[name]
-        stream = unpack(partition)
+        stream = unpickled([piece])
         for task in tasks:
             stream = apply(task, shipment.functions[task.call], stream)
-        return list(pack(stream))
+        return b"".join(pickled(stream))
 
-    def spread(tasks: list[Task], packed: Iterator[bytes]) -> Iterator[bytes]:
+    def spread(tasks: list[Task], records: Iterator[bytes]) -> Iterator[bytes]:
         """Keeps two bags in flight: the workers stay busy, and memory does not grow with the input."""
+        pieces = iter(lambda: b"".join(islice(records, PIECE)), b"")
         running: list[Any] = []
         while True:
-            batch = list(islice(packed, 2 * PARTITION * max(1, sum(client.nthreads().values()))))
+            batch = list(islice(pieces, 4 * max(1, sum(client.nthreads().values()))))
             finishing, running = running, []
             if batch:
-                bag = dask.bag.from_sequence(batch, partition_size=PARTITION).map_partitions(partial(work, tasks))
+                bag = dask.bag.from_sequence(batch, partition_size=1).map(partial(work, tasks))
                 running = client.compute(bag.to_delayed())
             for future in finishing:
                 yield from future.result()
@@ -273,10 +292,15 @@ def on_dask(scheduler: str, workers: int | None, folder: str, stream: Stream) ->
                 return
 
     with ExitStack() as stack:
-        stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}))
-        local = {"n_workers": workers, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-        cluster = stack.enter_context(distributed.LocalCluster(**local)) if scheduler == "local" else scheduler
+        # The records travel in the graphs, so that Dask can redo a lost worker's part. Its logs must not keep them.
+        admin = {"large-graph-warning-threshold": "1TB", "low-level-log-length": 0}
+        stack.enter_context(dask.config.set({f"distributed.admin.{key}": value for key, value in admin.items()}))
+        cluster: Any = scheduler
+        if scheduler == "local":
+            cluster = stack.enter_context(distributed.LocalCluster(n_workers=workers, **LOCAL))
         try:
+            if scheduler != "local":
+                distributed.comm.resolve_address(scheduler)  # A client that fails on this takes a minute to close.
             client = stack.enter_context(distributed.Client(cluster, set_as_default=False))
         except (OSError, ValueError) as error:
             raise Failure(f"cannot reach the Dask scheduler at {scheduler}: {error}", "") from None
@@ -287,7 +311,7 @@ def on_dask(scheduler: str, workers: int | None, folder: str, stream: Stream) ->
         client.register_plugin(Shipment(), name=name)
         for rowwise, stretch in groupby(PLAN, lambda task: task.rowwise):
             tasks = list(stretch)
-            stream = unpack(spread(tasks, pack(stream))) if rowwise else in_process(tasks, folder, stream)
+            stream = unpickled(spread(tasks, pickled(stream))) if rowwise else in_process(tasks, folder, stream)
         try:
             yield from stream
         except distributed.KilledWorker as error:
@@ -331,6 +355,7 @@ def main() -> int:
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     folder = os.path.normpath(os.path.join(HERE, FOLDER))
+    search(folder)
     stream: Stream = (item for path in options.inputs for item in read(path))
     try:
         with output(options.output) as write, ExitStack() as stack:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable
 from time import perf_counter
 from typing import Any
 
-from program import Failure, Stream, Task, apply, encode, load, read
+from program import Failure, Stream, Task, apply, encode, load, read, search
 from replay import Replay
 from timing import Meter
 from tracing import Tracer
@@ -79,6 +79,7 @@ def run(request: Message, stages: list[Stage], send: Callable[[Message], None]) 
                 due = perf_counter() + PROGRESS_EVERY
             yield item
 
+    search(request["folder"])
     seed()
     stages.extend(Stage(spec, request["folder"], request["trace"]) for spec in request["tasks"])
     seed()
