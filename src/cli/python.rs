@@ -78,7 +78,7 @@ impl Python {
             // Sets must list their members in the same order in every run.
             command.env("PYTHONHASHSEED", "0");
         }
-        command.args(["-B", "-X", "faulthandler", "-c", BOOTSTRAP]);
+        command.env("PYTHONFAULTHANDLER", "1").args(["-B", "-c", BOOTSTRAP]);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()
     }
 
