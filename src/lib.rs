@@ -37,8 +37,8 @@ mod lower;
 mod lsp;
 mod model;
 mod optimize;
-mod random;
 mod profile;
+mod random;
 mod syntax;
 mod validate;
 

@@ -49,16 +49,16 @@ enum Command {
     Gen(generate::Arguments),
     /// Rewrite flows in the canonical form
     Fmt(fmt::Arguments),
+    /// Measure a flow's Python tasks on a sample, and check its plan against the written order
+    Profile(profile::Arguments),
+    /// Make a flow from a table of tasks, or from datatrove's stats.json
+    Import(import::Arguments),
     /// Run the language server, for an editor
     Lsp(lsp::Arguments),
     /// Print a script that completes flowc's commands in a shell
     Completions(completions::Arguments),
     /// Print the manual page, as roff
     Man,
-    /// Measure a flow's Python tasks on a sample, and check its plan against the written order
-    Profile(profile::Arguments),
-    /// Make a flow from a table of tasks, or from datatrove's stats.json
-    Import(import::Arguments),
 }
 
 /// Runs the `flowc` command with the arguments of this process. It is not part of the library's interface.
