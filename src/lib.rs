@@ -28,9 +28,11 @@
 //! # Ok::<(), flowc::Diagnostics>(())
 //! ```
 
+mod bench;
 mod cli;
 mod diagnostic;
 mod emit;
+mod explain;
 mod generate;
 mod import;
 mod lower;
@@ -51,7 +53,7 @@ pub use validate::{FlowBuilder, TaskSpec};
 
 use diagnostic::Code;
 use optimize::Budget;
-use optimize::segments::Network;
+use optimize::segments::{Layout, Network};
 
 /// A plan, and what looked wrong on the way to it.
 #[derive(Clone, Debug)]
@@ -97,12 +99,20 @@ impl Flow {
     }
 
     pub(crate) fn plan_within(&self, options: &Options, budget: &mut Budget) -> Result<Plan, Diagnostic> {
-        if !(options.merge_cost >= 0.0 && options.merge_cost.is_finite()) {
-            return Err(Diagnostic::new(Code::Usage, "the merge cost must be 0 or more").help("give a finite cost"));
-        }
-        let network = Network::new(self);
-        let optimized = optimize::segments::optimize(&network, options, budget)
-            .map_err(|refusal| lower::refused(self, options, refusal))?;
-        lower::lower(&network, &optimized, options)
+        Ok(plan_network(&Network::new(self), options, budget)?.0)
     }
+}
+
+/// The plan, and the layout that it was lowered from.
+pub(crate) fn plan_network(
+    network: &Network,
+    options: &Options,
+    budget: &mut Budget,
+) -> Result<(Plan, Layout), Diagnostic> {
+    if !(options.merge_cost >= 0.0 && options.merge_cost.is_finite()) {
+        return Err(Diagnostic::new(Code::Usage, "the merge cost must be 0 or more").help("give a finite cost"));
+    }
+    let optimized = optimize::segments::optimize(network, options, budget)
+        .map_err(|refusal| lower::refused(network.flow, options, refusal))?;
+    Ok((lower::lower(network, &optimized, options)?, optimized.layout))
 }

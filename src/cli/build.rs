@@ -1,12 +1,13 @@
 //! `flowc build`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::files::{self, Input};
-use super::flags::{Planning, one_of};
+use super::flags::{Planning, algorithms, one_of};
 use super::report::{Failure, Reporter};
-use super::{program, progress};
+use super::{program, progress, watch};
 use crate::emit::{Format, python};
+use crate::model::Algorithm;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -21,8 +22,20 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 
+    /// The optimizer
+    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true, value_parser = algorithms())]
+    algo: Algorithm,
+
     #[command(flatten)]
     planning: Planning,
+
+    /// Draw the written flow beside the plan, in DOT or SVG
+    #[arg(long)]
+    compare: bool,
+
+    /// Build again whenever the file is saved
+    #[arg(long)]
+    watch: bool,
 
     /// Fail on warnings too
     #[arg(long)]
@@ -30,18 +43,42 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Failure> {
-    let output = arguments.output.as_deref();
-    if output.is_some_and(|output| files::is_same_file(output, &arguments.file)) {
-        return Err(reporter.usage("`-o` names the flow itself, which the plan would overwrite", "choose another file"));
+    let (file, output) = (&arguments.file, arguments.output.as_deref());
+    files::refuse_to_overwrite(file, output, reporter)?;
+    let format = arguments.emit.or_else(|| format_by_extension(&files::extension(output)?)).unwrap_or_default();
+    if arguments.compare && !matches!(format, Format::Dot | Format::Svg) {
+        return Err(reporter
+            .usage("`--compare` draws two pictures, so it needs DOT or SVG", "add `--emit svg` or `--emit dot`"));
     }
-    let format = arguments.emit.or_else(|| format_by_extension(output?)).unwrap_or_default();
+    if !arguments.watch {
+        return build(arguments, format, reporter);
+    }
+    if files::is_standard_stream(file) || (file.exists() && !file.is_file()) {
+        return Err(reporter.usage("`--watch` needs a file to watch", "name a `.flow` file"));
+    }
+    if !file.exists() {
+        return build(arguments, format, reporter);
+    }
+    watch::forever(file, || {
+        let outcome = match (build(arguments, format, reporter), output) {
+            (Ok(()), Some(output)) => format!("Wrote {}.", output.display()),
+            (Err(_), Some(output)) => format!("Left {} as it was.", output.display()),
+            (_, None) => "Done.".to_owned(),
+        };
+        reporter.note(&format!("{outcome} Watching {}; Ctrl-C ends this.", file.display()));
+    })
+}
+
+fn build(arguments: &Arguments, format: Format, reporter: &Reporter) -> Result<(), Failure> {
+    let output = arguments.output.as_deref();
     let input = Input::read(&arguments.file, reporter)?;
     let flow = input.flow(arguments.deny_warnings, reporter)?;
-    let options = arguments.planning.options(&flow, reporter)?;
-    let plan = progress::watched(&flow, &options, reporter, |budget| flow.plan_within(&options, budget))
+    let options = arguments.planning.options(arguments.algo, &flow, reporter)?;
+    let plan = progress::watched(&flow, options.time_limit, reporter, |budget| flow.plan_within(&options, budget))
         .map_err(|error| input.fail(error, reporter))?;
     let document = match format {
         Format::Python => python::emit(&plan, &program::folder_for(&plan, &arguments.file, output, reporter)?),
+        _ if arguments.compare => Ok(plan.emit_comparison(format)),
         _ => plan.emit(format),
     };
     let document = document.map_err(|errors| {
@@ -51,7 +88,6 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
     files::write_result(output, document.as_bytes(), reporter)
 }
 
-fn format_by_extension(path: &Path) -> Option<Format> {
-    let extension = path.extension()?.to_str()?.to_lowercase();
-    Format::ALL.iter().find(|(.., extensions)| extensions.contains(&extension.as_str())).map(|&(format, ..)| format)
+fn format_by_extension(extension: &str) -> Option<Format> {
+    Format::ALL.iter().find(|(.., extensions)| extensions.contains(&extension)).map(|&(format, ..)| format)
 }

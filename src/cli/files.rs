@@ -118,6 +118,20 @@ pub(super) fn behind_links(path: &Path) -> PathBuf {
     std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
 }
 
+pub(super) fn refuse_to_overwrite(input: &Path, output: Option<&Path>, reporter: &Reporter) -> Result<(), Failure> {
+    if output.is_some_and(|output| is_same_file(input, output)) {
+        return Err(
+            reporter.usage("`-o` names the input itself, which the result would overwrite", "choose another file")
+        );
+    }
+    Ok(())
+}
+
 pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b && a.is_file())
+}
+
+/// In lower case.
+pub(super) fn extension(path: Option<&Path>) -> Option<String> {
+    Some(path?.extension()?.to_str()?.to_lowercase())
 }

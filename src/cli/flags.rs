@@ -10,10 +10,6 @@ use crate::validate::quantity::{Dimension, Fault, Quantity};
 
 #[derive(clap::Args)]
 pub(super) struct Planning {
-    /// The optimizer
-    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true, value_parser = algorithms())]
-    algo: Algorithm,
-
     /// One chain, or branches where they are cheaper [default: linear]
     #[arg(long, value_name = "SHAPE", ignore_case = true, value_parser = shapes())]
     plan: Option<Shape>,
@@ -24,20 +20,21 @@ pub(super) struct Planning {
 
     /// Search for up to this long, such as 5s or 2min, in place of the fixed budget of about a second
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = duration)]
-    pub time_limit: Option<Duration>,
+    time_limit: Option<Duration>,
 }
 
 impl Planning {
-    pub fn options(&self, flow: &Flow, reporter: &Reporter) -> Result<Options, Failure> {
+    pub fn options(&self, algorithm: Algorithm, flow: &Flow, reporter: &Reporter) -> Result<Options, Failure> {
         let options = Options {
-            algorithm: self.algo,
+            algorithm,
             shape: self.plan.unwrap_or_default(),
             merge_cost: self.merge_cost.value,
             time_limit: self.time_limit,
         };
         if self.plan.is_some_and(|shape| shape != options.plan_shape()) {
-            return Err(reporter
-                .usage(format!("`--algo {}` makes only parallel plans", self.algo), "leave out `--plan linear`"));
+            return Err(
+                reporter.usage(format!("`--algo {algorithm}` makes only parallel plans"), "leave out `--plan linear`")
+            );
         }
         let has_costs = flow.tasks.iter().any(|task| task.work.cost > 0.0);
         if has_costs
@@ -64,7 +61,7 @@ pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
         .map(move |text| values[names.iter().position(|name| name.matches(&text, true)).unwrap_or_default()])
 }
 
-fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
+pub(super) fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
     one_of(
         Algorithm::ALL
             .iter()

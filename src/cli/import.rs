@@ -24,9 +24,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Failure> {
     let output = arguments.output.as_deref();
-    if output.is_some_and(|output| files::is_same_file(output, &arguments.file)) {
-        return Err(reporter.usage("`-o` names the file to import, which it would overwrite", "choose another file"));
-    }
+    files::refuse_to_overwrite(&arguments.file, output, reporter)?;
     let Input { name, stem, source } = Input::read(&arguments.file, reporter).inspect_err(|&failure| {
         let extension = arguments.file.extension().unwrap_or_default();
         if failure == Failure::Input && WORKBOOKS.iter().any(|workbook| extension.eq_ignore_ascii_case(workbook)) {

@@ -1,8 +1,10 @@
 //! The command line. This and the language server are the only places that touch files, terminals and processes.
 
+mod bench;
 mod build;
 mod check;
 mod completions;
+mod explain;
 mod files;
 mod flags;
 mod fmt;
@@ -15,6 +17,7 @@ mod program;
 mod progress;
 mod python;
 mod report;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -45,14 +48,18 @@ enum Command {
     Build(build::Arguments),
     /// Report the mistakes in flows
     Check(check::Arguments),
-    /// Print a random flow, for experiments
-    Gen(generate::Arguments),
+    /// Show what to move, what each constraint costs, and how sure the order is
+    Explain(explain::Arguments),
     /// Rewrite flows in the canonical form
     Fmt(fmt::Arguments),
     /// Measure a flow's Python tasks on a sample, and check its plan against the written order
     Profile(profile::Arguments),
     /// Make a flow from a table of tasks, or from datatrove's stats.json
     Import(import::Arguments),
+    /// Print a random flow, for experiments
+    Gen(generate::Arguments),
+    /// Compare the algorithms on random flows, as the paper does
+    Bench(bench::Arguments),
     /// Run the language server, for an editor
     Lsp(lsp::Arguments),
     /// Print a script that completes flowc's commands in a shell
@@ -69,6 +76,8 @@ pub fn main() -> ExitCode {
         (Some(code), _) => explain_code(&code, &reporter),
         (None, Some(Command::Build(arguments))) => build::run(&arguments, &reporter),
         (None, Some(Command::Check(arguments))) => check::run(&arguments, &reporter),
+        (None, Some(Command::Explain(arguments))) => explain::run(&arguments, &reporter),
+        (None, Some(Command::Bench(arguments))) => bench::run(&arguments, &reporter),
         (None, Some(Command::Gen(arguments))) => generate::run(&arguments, &reporter),
         (None, Some(Command::Fmt(arguments))) => fmt::run(&arguments, &reporter),
         (None, Some(Command::Lsp(_))) => lsp::run(&reporter),

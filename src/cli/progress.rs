@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::report::Reporter;
 use crate::emit::number::{self, FULL, significant};
-use crate::model::{Flow, Options};
+use crate::model::Flow;
 use crate::optimize::Budget;
 
 /// The status with which a shell reports Ctrl-C.
@@ -32,12 +32,12 @@ static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
 /// Runs `search`. With a time limit a terminal shows the best cost and the gap, and Ctrl-C ends the search early.
 pub(super) fn watched<T>(
     flow: &Flow,
-    options: &Options,
+    time_limit: Option<Duration>,
     reporter: &Reporter,
     search: impl FnOnce(&mut Budget) -> T,
 ) -> T {
-    let mut budget = Budget::new(options.time_limit);
-    if options.time_limit.is_none() {
+    let mut budget = Budget::new(time_limit);
+    if time_limit.is_none() {
         return search(&mut budget);
     }
     let bar = if reporter.is_human() { ProgressBar::new_spinner() } else { ProgressBar::hidden() };

@@ -52,6 +52,7 @@ codes! {
     TooHard = "E401",
     NotTree = "E402",
     IllegalPlan = "E403",
+    Waste = "E404",
 
     NotRunnable = "E501",
     MissingCall = "E502",

@@ -4,7 +4,7 @@ pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a s
     let word = word.to_lowercase();
     let length = word.chars().count();
     // Any short word is one edit from many others, so those must match but for case.
-    let allowed = if length < 3 || length > LONGEST_WORD { 0 } else { (length + 1) / 3 };
+    let allowed = if (3..=LONGEST_WORD).contains(&length) { (length + 1) / 3 } else { 0 };
     candidates
         .into_iter()
         .filter(|candidate| candidate.chars().count().abs_diff(length) <= allowed)

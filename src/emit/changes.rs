@@ -69,7 +69,7 @@ pub(super) fn changes(plan: &Plan) -> Vec<Change<'_>> {
 
 /// Marks a longest rising subsequence. Of several it takes one with small values, so a filter moves up past a
 /// task more often than the task moves down.
-fn longest_rising(values: &[usize]) -> Vec<bool> {
+pub(crate) fn longest_rising(values: &[usize]) -> Vec<bool> {
     let mut tails: Vec<usize> = Vec::new();
     let mut previous = vec![None; values.len()];
     for (index, value) in values.iter().enumerate() {

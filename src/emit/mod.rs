@@ -3,14 +3,18 @@
 mod changes;
 mod dot;
 mod json;
+mod mermaid;
 pub(crate) mod number;
 mod picture;
 pub(crate) mod python;
+pub(crate) mod svg;
 pub(crate) mod table;
 mod text;
 
 use crate::diagnostic::Diagnostics;
 use crate::model::Plan;
+pub(crate) use changes::longest_rising;
+use picture::Picture;
 pub(crate) use text::saving;
 
 /// A way to write a plan.
@@ -24,6 +28,10 @@ pub enum Format {
     Dot,
     /// For programs.
     Json,
+    /// A picture.
+    Svg,
+    /// A flowchart for pull requests and wikis.
+    Mermaid,
     /// A program that runs the tasks' Python functions. It looks for their modules in its own folder.
     Python,
 }
@@ -34,6 +42,8 @@ impl Format {
         (Self::Text, "text", &["txt"]),
         (Self::Dot, "dot", &["dot", "gv"]),
         (Self::Json, "json", &["json"]),
+        (Self::Svg, "svg", &["svg"]),
+        (Self::Mermaid, "mermaid", &["mmd", "mermaid"]),
         (Self::Python, "python", &["py"]),
     ];
 }
@@ -43,10 +53,18 @@ impl Plan {
     pub fn emit(&self, format: Format) -> Result<String, Diagnostics> {
         Ok(match format {
             Format::Text => text::emit(self),
-            Format::Dot => dot::emit(&picture::Picture::of(self)),
+            Format::Dot => dot::emit(&Picture::of(self)),
+            Format::Svg => svg::emit(&Picture::of(self)),
+            Format::Mermaid => mermaid::emit(&Picture::of(self)),
             Format::Json => json::emit(self),
             Format::Python => python::emit(self, ".")?,
         })
+    }
+
+    /// The written flow beside the plan, as DOT or else as SVG.
+    pub(crate) fn emit_comparison(&self, format: Format) -> String {
+        let picture = Picture::comparing(self);
+        if format == Format::Dot { dot::emit(&picture) } else { svg::emit(&picture) }
     }
 }
 

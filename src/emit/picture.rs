@@ -45,11 +45,26 @@ pub(super) const MOVED: &str = "#2f81f7";
 
 impl<'a> Picture<'a> {
     pub fn of(plan: &'a Plan) -> Self {
-        let cost = |value: f64| number::cost(value, plan.unit, FULL);
-        let proof = if plan.optimal { "proven optimal" } else { "not proven optimal" };
-        let caption = format!("planned {}, written {}, {proof}", cost(plan.cost()), cost(plan.written_cost()));
+        let caption = format!("{}, {}", planned(plan), written(plan));
         Self { title: &plan.flow, panels: vec![Panel::new(plan, &plan.planned, caption, &changes(plan))] }
     }
+
+    pub fn comparing(plan: &'a Plan) -> Self {
+        let before = Panel::new(plan, &plan.written, written(plan), &[]);
+        Self { title: &plan.flow, panels: vec![before, Panel::new(plan, &plan.planned, planned(plan), &changes(plan))] }
+    }
+}
+
+fn written(plan: &Plan) -> String {
+    format!("written {}", number::cost(plan.written_cost(), plan.unit, FULL))
+}
+
+fn planned(plan: &Plan) -> String {
+    format!(
+        "planned {} ({}proven optimal)",
+        number::cost(plan.cost(), plan.unit, FULL),
+        if plan.optimal { "" } else { "not " }
+    )
 }
 
 impl<'a> Panel<'a> {

@@ -15,7 +15,7 @@ mod small;
 pub(crate) mod testing;
 
 pub(crate) use block::Block;
-pub(crate) use budget::{Budget, Exhausted};
+pub(crate) use budget::{Budget, DEFAULT_STEPS, Exhausted};
 pub(crate) use problem::{Problem, Solution, is_closed};
 
 use crate::model::{Algorithm, Options, Shape};

@@ -11,7 +11,7 @@ mod span;
 pub(crate) mod tree;
 mod vocabulary;
 
-pub(crate) use encoding::{Encoding, MAX_BYTES, Source, check_size};
+pub(crate) use encoding::{MAX_BYTES, Source, check_size};
 pub(crate) use format::format;
 pub(crate) use lines::{is_space, line_end, line_starts};
 pub(crate) use name::{normalize, quote, spell};

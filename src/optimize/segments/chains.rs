@@ -56,12 +56,15 @@ impl<'a> Chains<'a> {
             if chains.len() > 1 { chains.par_iter().map(order).collect() } else { chains.iter().map(order).collect() };
         for (&chain, (filled, share)) in chains.iter().zip(outcomes) {
             budget.charge(&share);
-            let (filled, before) = (filled?, &layout.chains[chain]);
-            // A second, longer search may still find less than the first.
-            if before.solution.lower_bound == 0.0 || filled.solution.cost <= before.solution.cost {
-                self.tried.insert((chain, sorted(&filled.tasks)), Some(Arc::clone(&filled)));
-                layout.chains[chain] = filled;
+            let mut filled = filled?;
+            // A second search of a chain may find less than the first.
+            if let Some(Some(before)) = self.tried.get(&(chain, sorted(&filled.tasks))) {
+                let best = if before.solution.cost <= filled.solution.cost { before } else { &filled };
+                let lower_bound = before.solution.lower_bound.max(filled.solution.lower_bound).min(best.solution.cost);
+                filled = self.network.fill(best.tasks.clone(), Solution { lower_bound, ..best.solution.clone() });
             }
+            self.tried.insert((chain, sorted(&filled.tasks)), Some(Arc::clone(&filled)));
+            layout.chains[chain] = filled;
         }
         Ok(())
     }

@@ -1,0 +1,132 @@
+//! What each constraint costs: the flow is planned again without it.
+
+use super::{Planned, share_out};
+use crate::model::ties::inferred_links;
+use crate::model::{FieldId, Flow, Kind, Precedence, TOLERANCE, TaskId};
+use crate::optimize::Budget;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Constraint {
+    Before(TaskId, TaskId),
+    Fields(TaskId, TaskId, Vec<FieldId>),
+    Barrier(TaskId),
+}
+
+pub(super) struct Cost {
+    pub constraint: Constraint,
+    pub saving: f64,
+    pub proven: bool,
+}
+
+pub(super) struct Costs {
+    /// The largest saving first.
+    pub examined: Vec<Cost>,
+    /// How many the budget did not reach.
+    pub unexamined: usize,
+}
+
+pub(super) fn costs(planned: &Planned, budget: &mut Budget) -> Costs {
+    let (flow, plan) = (planned.network.flow, &planned.plan);
+    let mut constraints = all_constraints(flow);
+    // Where records are many, a constraint can cost most, so those go first in case the budget ends.
+    let mut records = vec![0.0; flow.tasks.len()];
+    plan.tasks().iter().for_each(|task| task.origins.iter().for_each(|&origin| records[origin] += task.input));
+    constraints.sort_by(|a, b| records[b.first_task()].total_cmp(&records[a.first_task()]));
+
+    let reduced = flow.precedence.reduced();
+    let has_join = flow.tasks.iter().any(|task| task.kind == Kind::Join);
+    // A link that others imply costs nothing, except at a join, where only direct ties count.
+    let (free, binding): (Vec<_>, Vec<_>) = constraints.into_iter().partition(|constraint| match *constraint {
+        Constraint::Before(a, b) | Constraint::Fields(a, b, _) => !has_join && !reduced.is_linked(a, b),
+        Constraint::Barrier(_) => false,
+    });
+    let replan = |constraint: &Constraint, budget: &mut Budget| {
+        let freer = without(planned, constraint).plan_within(planned.options, budget).ok();
+        let saving = freer.as_ref().map_or(0.0, |freer| plan.cost() - freer.cost());
+        // A join still sees the fields themselves, so there the saving may be larger.
+        let exact = !(has_join && matches!(constraint, Constraint::Fields(..)));
+        (
+            if saving > TOLERANCE * plan.cost() { saving } else { 0.0 },
+            freer.is_some_and(|freer| freer.is_optimal()),
+            exact,
+        )
+    };
+    let overhead = 100 * flow.tasks.len() + flow.tasks.len().pow(2) / 100 + 20 * flow.precedence.links().count();
+    let outcomes = share_out(&binding, |_| overhead, budget, replan, |&(_, optimal, _)| optimal);
+    let unexamined = outcomes.iter().filter(|outcome| outcome.is_none()).count();
+    let cost = |(constraint, outcome): (Constraint, Option<(f64, bool, bool)>)| {
+        outcome.map(|(saving, optimal, exact)| Cost {
+            constraint,
+            saving,
+            proven: optimal && exact && plan.is_optimal(),
+        })
+    };
+    let mut examined: Vec<Cost> = binding.into_iter().zip(outcomes).filter_map(cost).collect();
+    examined.extend(free.into_iter().map(|constraint| Cost { constraint, saving: 0.0, proven: true }));
+    examined.sort_by(|a, b| b.saving.total_cmp(&a.saving));
+    Costs { examined, unexamined }
+}
+
+impl Constraint {
+    fn first_task(&self) -> TaskId {
+        let (Self::Before(task, _) | Self::Fields(task, ..) | Self::Barrier(task)) = self;
+        *task
+    }
+
+    /// What ties two tasks that are linked directly.
+    pub fn between(flow: &Flow, earlier: TaskId, later: TaskId) -> Self {
+        match Self::fields(flow, earlier, later) {
+            _ if flow.stated.iter().any(|pair| (pair.earlier, pair.later) == (earlier, later)) => {
+                Self::Before(earlier, later)
+            }
+            Some(fields) => fields,
+            None => Self::Barrier(if flow.tasks[earlier].work.barrier { earlier } else { later }),
+        }
+    }
+
+    fn fields(flow: &Flow, earlier: TaskId, later: TaskId) -> Option<Self> {
+        let mut fields: Vec<FieldId> = flow.tasks[earlier].work.contested_fields(&flow.tasks[later].work).collect();
+        fields.sort_unstable();
+        fields.dedup();
+        (!fields.is_empty()).then_some(Self::Fields(earlier, later, fields))
+    }
+}
+
+/// Without those that only say what the place of a source or a sink says anyway.
+fn all_constraints(flow: &Flow) -> Vec<Constraint> {
+    let can_matter = |&(earlier, later): &(TaskId, TaskId)| {
+        flow.tasks[earlier].kind != Kind::Source && flow.tasks[later].kind != Kind::Sink
+    };
+    let stated = flow
+        .stated
+        .iter()
+        .map(|pair| (pair.earlier, pair.later))
+        .filter(can_matter)
+        .map(|(a, b)| Constraint::Before(a, b));
+    let fields = flow.precedence.links().filter(can_matter).filter_map(|(a, b)| Constraint::fields(flow, a, b));
+    let barriers = (0..flow.tasks.len()).filter(|&task| flow.tasks[task].work.barrier).map(Constraint::Barrier);
+    stated.chain(fields).chain(barriers).collect()
+}
+
+fn without(planned: &Planned, constraint: &Constraint) -> Flow {
+    let network = &planned.network;
+    let Flow { name, unit, tasks, segments, stated, .. } = network.flow;
+    let (mut tasks, mut stated) = (tasks.clone(), stated.clone());
+    match *constraint {
+        Constraint::Before(a, b) => stated.retain(|pair| (pair.earlier, pair.later) != (a, b)),
+        Constraint::Barrier(task) => tasks[task].work.barrier = false,
+        Constraint::Fields(..) => {}
+    }
+    let mut links = inferred_links(&tasks, segments);
+    if let Constraint::Fields(a, b, _) = *constraint {
+        // Other dependencies were implied by way of this one, and must now stand by themselves.
+        let pairs = (0..b).map(|other| (other, b)).chain((a + 1..tasks.len()).map(|other| (a, other)));
+        links.extend(pairs.filter(|&(x, y)| {
+            network.on_one_path(network.homes[x], network.homes[y]) && tasks[x].work.conflicts_with(&tasks[y].work)
+        }));
+        links.retain(|&link| link != (a, b) || tasks[a].work.barrier || tasks[b].work.barrier);
+    }
+    links.extend(stated.iter().map(|pair| (pair.earlier, pair.later)));
+    let precedence = Precedence::new(tasks.len(), links);
+    Flow { name: name.clone(), unit: *unit, tasks, segments: segments.clone(), fields: Vec::new(), stated, precedence }
+}

@@ -1,0 +1,141 @@
+//! A short list of moves that turns the written flow into the plan. Each is legal in its turn.
+
+use super::{ChainView, Planned};
+use crate::emit::longest_rising;
+use crate::model::places;
+use crate::optimize::Problem;
+
+/// After this many moves in one chain, a last one does all the rest.
+const MOST_MOVES: usize = 200;
+/// Of the runs of tasks that could move next, this many are compared.
+const MOST_CANDIDATES: usize = 24;
+
+pub(super) struct Move {
+    pub action: Action,
+    /// As places in the plan.
+    pub tasks: Vec<usize>,
+    pub saving: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Action {
+    /// Put the tasks, in this order, directly before that one.
+    Before(usize),
+    After(usize),
+    /// Put the tasks, which are neighbours, in this order.
+    Reorder,
+    /// Distribute and factorize them, as the plan has them.
+    Cross,
+    /// Connect the tasks as the plan has them, and no longer in a chain.
+    Branch,
+}
+
+pub(super) fn moves(planned: &Planned, chains: &[ChainView]) -> Vec<Move> {
+    let Planned { network, layout, plan, .. } = planned;
+    let mut moves = Vec::new();
+    let mut crossed = Vec::new();
+    for (id, (chain, filled)) in chains.iter().zip(&layout.chains).enumerate() {
+        let newcomers = filled
+            .tasks
+            .iter()
+            .zip(&chain.places)
+            .filter(|(task, _)| task.origins.iter().any(|&origin| network.homes[origin] != id));
+        crossed.extend(newcomers.map(|(_, &place)| place));
+    }
+    if !crossed.is_empty() {
+        let unordered: f64 =
+            chains.iter().map(|chain| chain.records * chain.problem.cost(&chain.problem.written())).sum();
+        crossed.sort_unstable();
+        moves.push(Move {
+            action: Action::Cross,
+            tasks: crossed,
+            saving: plan.written_cost() - layout.total(network, |_| 0.0) - unordered,
+        });
+    }
+    for chain in chains {
+        let target = &chain.solution.order;
+        let in_plan = |Move { action, tasks, saving }: Move| Move {
+            action: match action {
+                Action::Before(anchor) => Action::Before(chain.places[anchor]),
+                Action::After(anchor) => Action::After(chain.places[anchor]),
+                other => other,
+            },
+            tasks: tasks.into_iter().map(|task| chain.places[task]).collect(),
+            saving: saving * chain.records,
+        };
+        moves.extend(reordering(&chain.problem, target).into_iter().map(in_plan));
+        if let Some(feeds) = &chain.solution.feeds {
+            let off_chain = (1..target.len()).filter(|&place| feeds.predecessors(place) != [place - 1]);
+            let saving = chain.problem.cost(target) - chain.solution.cost;
+            let tasks: Vec<usize> = off_chain.map(|place| target[place]).collect();
+            moves.extend((!tasks.is_empty()).then(|| in_plan(Move { action: Action::Branch, tasks, saving })));
+        }
+    }
+    moves
+}
+
+/// Leaves as many tasks as possible where they are, and takes the move that saves most first.
+pub(super) fn reordering(problem: &Problem, target: &[usize]) -> Vec<Move> {
+    let mut order = problem.written();
+    let mut moves = Vec::new();
+    while order != target {
+        let cost = problem.cost(&order);
+        let legal = candidates(&order, target)
+            .into_iter()
+            .map(|(action, tasks)| (applied(&order, action, tasks), action, tasks));
+        let legal = legal.filter(|(next, ..)| problem.precedence.allows(next)).take(MOST_CANDIDATES);
+        let best = legal
+            .min_by(|a, b| problem.cost(&a.0).total_cmp(&problem.cost(&b.0)))
+            .filter(|_| moves.len() < MOST_MOVES.min(400_000 / order.len()));
+        let (next, action, tasks) = best.unwrap_or_else(|| {
+            let differs = |&place: &usize| order[place] != target[place];
+            let stretch = (0..order.len()).find(differs).unwrap_or(0)..=(0..order.len()).rfind(differs).unwrap_or(0);
+            (target.to_vec(), Action::Reorder, &target[stretch])
+        });
+        moves.push(Move { action, tasks: tasks.to_vec(), saving: cost - problem.cost(&next) });
+        order = next;
+    }
+    moves
+}
+
+/// Each run of the target whose tasks all have to move the same way, and where it goes among those that stay.
+fn candidates<'a>(order: &[usize], target: &'a [usize]) -> Vec<(Action, &'a [usize])> {
+    let now = places(order);
+    let stays = longest_rising(&target.iter().map(|&task| now[task]).collect::<Vec<_>>());
+    let mut candidates = Vec::new();
+    let mut start = 0;
+    for gap in stays.chunk_by(|a, b| a == b) {
+        let end = start + gap.len();
+        // The place just past the task that stays before the gap, and the place of the one that stays after it.
+        let (top, bottom) = (
+            start.checked_sub(1).map_or(0, |place| now[target[place]] + 1),
+            target.get(end).map_or(order.len(), |&task| now[task]),
+        );
+        for run in target[start..end].chunk_by(|&a, &b| (now[a] < top) == (now[b] < top)).filter(|_| !gap[0]) {
+            candidates.push((
+                if now[run[0]] < top { Action::After(order[bottom - 1]) } else { Action::Before(order[top]) },
+                run,
+            ));
+        }
+        start = end;
+    }
+    // The last run that moves down is legal if no other is.
+    let last = candidates.pop();
+    candidates.truncate(4 * MOST_CANDIDATES);
+    candidates.extend(last);
+    candidates
+}
+
+pub(super) fn applied(order: &[usize], action: Action, tasks: &[usize]) -> Vec<usize> {
+    let mut moving = vec![false; order.len()];
+    tasks.iter().for_each(|&task| moving[task] = true);
+    let mut next: Vec<usize> = order.iter().copied().filter(|&task| !moving[task]).collect();
+    let at = match action {
+        Action::Before(anchor) => next.iter().position(|&task| task == anchor),
+        Action::After(anchor) => next.iter().position(|&task| task == anchor).map(|place| place + 1),
+        _ => order.iter().position(|&task| moving[task]),
+    };
+    let at = at.unwrap_or_default();
+    next.splice(at..at, tasks.iter().copied());
+    next
+}
