@@ -32,6 +32,8 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 
 /// A cost, as a time in a fitting unit if the flow's costs are times.
 pub(crate) fn cost(value: f64, unit: Option<Unit>, digits: usize) -> String {
+    /// No time is measured more closely.
+    const TIME_DIGITS: usize = 5;
     const SCALES: [(f64, f64, &str); 6] = [
         (7200.0, 3600.0, "h"),
         (120.0, 60.0, "min"),
@@ -41,7 +43,7 @@ pub(crate) fn cost(value: f64, unit: Option<Unit>, digits: usize) -> String {
         (0.0, 1e-9, "ns"),
     ];
     match SCALES.iter().find(|(from, ..)| unit.is_some() && value.abs() >= *from && value != 0.0) {
-        Some((_, size, name)) => format!("{} {name}", significant(value / size, digits)),
+        Some((_, size, name)) => format!("{} {name}", significant(value / size, digits.min(TIME_DIGITS))),
         None => significant(value, digits),
     }
 }

@@ -42,7 +42,7 @@ fn zero_selectivity(declared: &Declared, diagnostics: &mut Vec<Diagnostic>) {
 }
 
 fn unanchored(tree: &Tree, declared: &Declared, draft: &Draft, diagnostics: &mut Vec<Diagnostic>) {
-    if !draft.tasks.iter().any(|task| task.work.declares_fields()) {
+    if !declared.said.iter().any(|said| !said.incomplete && (said.reads.is_some() || said.writes.is_some())) {
         return;
     }
     let named: FxHashSet<&str> = tree

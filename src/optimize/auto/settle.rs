@@ -15,9 +15,7 @@ pub(super) fn settle(problem: &Problem, order: &mut Vec<usize>) {
         *order = written;
         return;
     }
-    // Nothing that follows a task which drops every record costs anything.
-    let live = order.iter().position(|&task| problem.tasks[task].sel == 0.0).map_or(order.len(), |place| place + 1);
-    order[live..].sort_unstable();
+    let live = restore_tail(problem, order);
     let mut budget = Budget::of_steps(STEPS);
     loop {
         for equals in order[..live].chunk_by_mut(|&a, &b| problem.tasks[a].rank() == problem.tasks[b].rank()) {
@@ -47,6 +45,19 @@ pub(super) fn settle(problem: &Problem, order: &mut Vec<usize>) {
             return;
         }
     }
+}
+
+/// Puts the tasks back as written from where on their cost vanishes in the total. Returns that place.
+fn restore_tail(problem: &Problem, order: &mut [usize]) -> usize {
+    let vanishing = f64::EPSILON * problem.cost(order);
+    let matters = |&place: &usize| {
+        let mut tail = order[place..].to_vec();
+        tail.sort_unstable();
+        problem.records_after(order[..place].iter().copied()).cost(problem.cost(&tail)) > vanishing
+    };
+    let place = (0..order.len()).collect::<Vec<_>>().partition_point(matters);
+    order[place..].sort_unstable();
+    place
 }
 
 /// The stretch across which `run` can move at no cost so that more pairs stand as written, and the steps taken.

@@ -14,4 +14,6 @@ pub(super) mod ro1;
 pub(super) mod ro2;
 pub(super) mod ro3;
 pub(super) mod swap;
+#[cfg(test)]
+mod tests;
 pub(super) mod topsort;

@@ -1,0 +1,111 @@
+//! How time and memory grow with the size of a flow, as ratios within one run.
+
+mod common;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::Stdio;
+
+use common::{flowc, generate, output, plan, time_process};
+
+const TASKS: usize = 10_000;
+
+fn declarations(family: &str, tasks: usize) -> String {
+    generate(family, tasks, 0, 1)
+}
+
+/// Three constraints a task, each from one of the `reach` tasks before it.
+fn sparse(family: &str, tasks: usize, reach: usize) -> String {
+    let mut state = 1_u64;
+    let mut text = declarations(family, tasks);
+    for task in 1..tasks {
+        let mut distance = || {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            1 + (state >> 33) as usize % task.min(reach)
+        };
+        let distances = std::collections::BTreeSet::from([distance(), distance(), distance()]);
+        text.extend(distances.into_iter().map(|distance| format!("t{} before t{task}\n", task - distance)));
+    }
+    text
+}
+
+fn lines(range: std::ops::Range<usize>, line: impl Fn(usize) -> String) -> String {
+    range.map(|number| line(number) + "\n").collect()
+}
+
+/// The peak resident memory in MB, read while the process waits to write its plan. Only Linux tells.
+fn peak_memory(path: &Path) -> Option<f64> {
+    let mut child = flowc("build --emit json").arg(path).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id()));
+    child.wait_with_output().unwrap();
+    let kilobytes: f64 = status.ok()?.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()?;
+    Some(kilobytes / 1024.0)
+}
+
+fn main() {
+    let folder = tempfile::tempdir().unwrap();
+    let save = |text: String| -> PathBuf {
+        let path = folder.path().join("scale.flow");
+        std::fs::write(&path, text).unwrap();
+        path
+    };
+
+    let [small, large] = [TASKS / 10, TASKS].map(|tasks| time_process(9, "check", &save(sparse("etl", tasks, tasks))));
+    println!(
+        "check: 1,000 tasks {:.1} ms, 10,000 tasks {:.1} ms, ratio {:.1}\n",
+        small * 1e3,
+        large * 1e3,
+        large / small
+    );
+
+    let hard = (1..)
+        .map(|seed| save(generate("mixed", 300, 40, seed)))
+        .find(|path| plan(path, "")["optimal"] == false)
+        .unwrap();
+    let reference = time_process(3, "build", &hard);
+    println!("build: a flow of 300 tasks that uses up its budget takes {reference:.2} s");
+    println!("10,000 tasks                 time/that  MB  cost/ro3  gap");
+    let mut flows = Vec::new();
+    for family in ["uniform", "etl", "weak", "mixed"] {
+        flows.push((format!("{family}, far constraints"), sparse(family, TASKS, TASKS)));
+        flows.push((format!("{family}, near constraints"), sparse(family, TASKS, 50)));
+    }
+    let mixed = declarations("mixed", TASKS);
+    flows.push((
+        "a long chain".to_owned(),
+        mixed.clone() + &lines(1..TASKS, |task| format!("t{} before t{task}", task - 1)),
+    ));
+    flows.push((
+        "a wide fan".to_owned(),
+        mixed + &lines(1..TASKS - 1, |task| format!("t0 before t{task} before t{}", TASKS - 1)),
+    ));
+    flows.push(("equal tasks".to_owned(), lines(0..TASKS, |task| format!("task t{task} {{ cost: 1, sel: 0.999 }}"))));
+    flows.push((
+        "writers of one field".to_owned(),
+        lines(0..TASKS, |task| format!("task t{task} {{ cost: {}, sel: 0.999, writes: [x] }}", 1 + task % 7)),
+    ));
+    for (name, text) in flows {
+        let path = save(text);
+        let (ours, ro3) = (plan(&path, ""), plan(&path, "--algo ro3 --time-limit 10min"));
+        let number = |plan: &serde_json::Value, key: &str| plan[key].as_f64().unwrap();
+        let (cost, gap) =
+            (number(&ours, "cost") / number(&ro3, "cost"), 1.0 - number(&ours, "lower_bound") / number(&ours, "cost"));
+        let memory = peak_memory(&path).map_or("-".to_owned(), |megabytes| format!("{megabytes:.0}"));
+        println!("{name:28} {:9.2} {memory:>3} {cost:9.4}  {gap:.1e}", time_process(3, "build", &path) / reference);
+    }
+
+    println!();
+    for rowwise in ["0%", "50%"] {
+        let butterfly = |segments: usize| {
+            output(&mut flowc(&format!("gen --shape butterfly --tasks 20 --segments {segments} --rowwise {rowwise}")))
+        };
+        let [few, many] = [10, 100].map(|segments| time_process(9, "build", &save(butterfly(segments))));
+        println!(
+            "butterfly, {rowwise} rowwise: 10 segments {:.1} ms, 100 segments {:.1} ms, ratio {:.1}",
+            few * 1e3,
+            many * 1e3,
+            many / few
+        );
+    }
+}

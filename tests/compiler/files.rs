@@ -1,0 +1,89 @@
+//! Files as people save them, and files that cannot be used.
+
+use crate::common::{Sandbox, plan};
+
+const CLEAN: &str = "flow \"Café au lait\"\n// a note\ntask \"Größe prüfen\" { cost: 2 ms }\ntask keep {\n  cost: 1ms\n  sel: 45 %\n}\nsink out\n";
+
+#[test]
+fn every_way_of_saving_gives_the_same_plan() {
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let marked = format!("\u{feff}{CLEAN}");
+    let curly = CLEAN.replace(" \"", " “").replace('"', "”");
+    let variants = [
+        ("a byte-order mark", marked.clone().into_bytes()),
+        ("UTF-16 LE", utf16(&marked, u16::to_le_bytes)),
+        ("UTF-16 BE", utf16(&marked, u16::to_be_bytes)),
+        ("UTF-16 without a mark", utf16(CLEAN, u16::to_le_bytes)),
+        ("Windows-1252", CLEAN.chars().map(|c| c as u8).collect()),
+        ("CRLF", CLEAN.replace('\n', "\r\n").into_bytes()),
+        ("CR", CLEAN.replace('\n', "\r").into_bytes()),
+        ("tabs", CLEAN.replace("  ", "\t").replace(": ", ":\t").into_bytes()),
+        ("no final newline", CLEAN.trim_end().into()),
+        ("no-break spaces", CLEAN.replace(' ', "\u{a0}").into_bytes()),
+        ("curly quotes", curly.into_bytes()),
+    ];
+    for (name, bytes) in variants {
+        let outcome = Sandbox::with_flow(bytes).run("build test.flow --emit json");
+        assert_eq!(outcome.stderr.contains("warning[W001]"), name == "Windows-1252", "{name}: {}", outcome.stderr);
+        assert_eq!(outcome.json(), plan(CLEAN, ""), "{name}");
+    }
+}
+
+#[test]
+fn lines_are_counted_with_any_line_end() {
+    for end in ["\n", "\r\n", "\r"] {
+        Sandbox::with_flow(["task a { cost: 1 }", "", "task b"].join(end))
+            .run("check test.flow --message-format short")
+            .fails(1, "test.flow:3:6:");
+    }
+}
+
+#[test]
+fn what_is_no_flow_is_named() {
+    Sandbox::with_flow("").run("build test.flow").fails(1, "empty");
+    Sandbox::with_flow("// nothing yet\n").run("build test.flow").fails(1, "empty");
+    Sandbox::with_flow(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").run("build test.flow").fails(1, "binary");
+    Sandbox::with_flow(b"\xff\xfea\0b").run("build test.flow").fails(1, "damaged");
+    Sandbox::new().run("build .").fails(2, "folder");
+    Sandbox::new().run("build missing.flow").fails(2, "no such file");
+    Sandbox::with_flow("source s { rows: 1e300 }\ntask a { cost: 1e300 }")
+        .run("check test.flow")
+        .fails(1, "too large for a float");
+}
+
+#[test]
+fn input_past_a_limit_names_the_limit() {
+    Sandbox::with_flow(vec![b' '; (32 << 20) + 1]).run("build test.flow").fails(1, "32 MiB");
+    let tasks: String = (0..20_001).map(|task| format!("sink t{task}\n")).collect();
+    Sandbox::with_flow(tasks).run("build test.flow").fails(1, "20,000 tasks");
+    let noise = Sandbox::with_flow("?!\n".repeat(5000)).run("check test.flow --message-format short");
+    noise.fails(1, "too many mistakes");
+}
+
+#[test]
+fn a_failed_build_leaves_the_output_as_it_was() {
+    let sandbox = Sandbox::with_flow("task a").file("plan.json", "old");
+    sandbox.run("build test.flow -o plan.json").fails(1, "E205");
+    assert_eq!(sandbox.read("plan.json"), "old");
+    assert_eq!(std::fs::read_dir(sandbox.path(".")).unwrap().count(), 2);
+}
+
+#[test]
+fn a_plan_never_overwrites_its_flow() {
+    let sandbox = Sandbox::with_flow(CLEAN);
+    sandbox.run("build test.flow -o ./test.flow").fails(2, "overwrite");
+    sandbox.run("build test.flow -o missing/plan.json").fails(2, "no such folder");
+    assert_eq!(sandbox.read("test.flow"), CLEAN);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_output_keeps_its_link_and_its_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let sandbox = Sandbox::with_flow(CLEAN).file("real.dot", "old");
+    std::fs::set_permissions(sandbox.path("real.dot"), std::fs::Permissions::from_mode(0o640)).unwrap();
+    symlink("real.dot", sandbox.path("link.dot")).unwrap();
+    sandbox.run("build test.flow -o link.dot").success();
+    assert!(sandbox.read("real.dot").starts_with("digraph") && sandbox.path("link.dot").is_symlink());
+    assert_eq!(sandbox.path("real.dot").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}
