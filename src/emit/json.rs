@@ -139,9 +139,9 @@ mod tests {
         let settings = schemars::generate::SchemaSettings::draft2020_12().for_serialize();
         let schema = crate::emit::pretty_json(&settings.into_generator().into_root_schema_for::<super::Document>());
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/plan.schema.json");
-        if std::env::var_os("UPDATE_SCHEMA").is_some() {
+        if std::env::var_os("UPDATE_DOCS").is_some() {
             std::fs::write(path, &schema).unwrap();
         }
-        assert_eq!(std::fs::read_to_string(path).unwrap(), schema, "run the tests with UPDATE_SCHEMA=1");
+        assert_eq!(std::fs::read_to_string(path).unwrap(), schema, "run the tests with UPDATE_DOCS=1");
     }
 }

@@ -102,7 +102,7 @@ impl Solution {
     }
 }
 
-/// Whether a bound proves a cost optimal. Half the tolerance is left for rounding.
+/// Whether a bound proves a cost optimal. A little of the tolerance is left for rounding.
 pub(crate) fn is_closed(cost: f64, lower_bound: f64) -> bool {
-    cost <= lower_bound * (1.0 + TOLERANCE / 2.0)
+    cost <= lower_bound * (1.0 + 0.95 * TOLERANCE)
 }

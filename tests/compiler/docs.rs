@@ -1,6 +1,6 @@
 //! What the docs and examples show is true.
 
-use crate::common::{Sandbox, fenced_blocks, files_in, repository};
+use crate::common::{Outcome, Sandbox, fenced_blocks, files_in, plan, repository};
 
 fn read(path: impl AsRef<std::path::Path>) -> String {
     std::fs::read_to_string(repository().join(path)).unwrap()
@@ -34,6 +34,46 @@ fn each_code_is_explained_and_its_example_gives_that_code_alone() {
         for wrong in fenced_blocks(section, "flow wrong") {
             let report = Sandbox::with_flow(wrong).run("check test.flow --message-format short").stderr;
             assert!(!report.is_empty() && report.lines().all(|line| line.contains(code)), "{code}: {report}");
+        }
+    }
+}
+
+#[test]
+fn every_command_in_the_docs_prints_what_they_show() {
+    let mut commands = 0;
+    for page in ["README.md", "docs/explain.md", "docs/parallel.md"] {
+        let mut text = read(page);
+        for shown in fenced_blocks(&text, "console") {
+            let line = shown.lines().next().unwrap();
+            let mut command = Sandbox::new().command(line.strip_prefix("$ flowc ").unwrap());
+            let printed = format!("{line}\n{}", Outcome::of(command.current_dir(repository())).success());
+            assert!(shown == printed || std::env::var_os("UPDATE_DOCS").is_some(), "{page} should show:\n{printed}");
+            text = text.replace(&shown, &printed);
+            commands += 1;
+        }
+        if text != read(page) {
+            std::fs::write(repository().join(page), text).unwrap();
+        }
+    }
+    assert_eq!(commands, 4);
+    assert_eq!(fenced_blocks(&read("README.md"), "flow"), [read("examples/reviews.flow")]);
+}
+
+#[test]
+fn the_plans_and_figures_that_the_docs_quote_are_true() {
+    let demo = format!("flow demo\n{}", fenced_blocks(&read("docs/language.md"), "flow")[1]);
+    let shown: serde_json::Value = serde_json::from_str(&fenced_blocks(&read("docs/plan.md"), "json")[0]).unwrap();
+    assert_eq!(plan(&demo, ""), shown);
+    let segments = plan(&fenced_blocks(&read("docs/segments.md"), "flow")[0], "");
+    assert_eq!((segments["written_cost"].as_f64(), segments["cost"].as_f64()), (Some(23_000.0), Some(3650.0)));
+}
+
+#[test]
+fn every_link_in_the_docs_leads_to_a_file() {
+    for page in files_in("docs", "md").into_iter().chain([repository().join("README.md")]) {
+        for link in read(&page).split("](").skip(1).filter(|link| !link.starts_with("http")) {
+            let target = link.split([')', '#']).next().unwrap();
+            assert!(page.parent().unwrap().join(target).exists(), "{} links to {target}", page.display());
         }
     }
 }

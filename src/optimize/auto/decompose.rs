@@ -165,7 +165,7 @@ impl<'a> Decomposer<'a> {
         Ok(self.in_series(problem, &parts, negligible, |this, part, _| this.cancelling(part)))
     }
 
-    /// Where neither end can remove records, the selectivities cancel. Any ideal of product 1 is then a narrowest
+    /// **Cancelling blocks.** Where neither end can remove records, any ideal of product 1 is a narrowest
     /// point, so the problem falls into the smallest of those.
     fn cancelling_blocks(&mut self, problem: &Problem) -> Result<Vec<Vec<usize>>, Exhausted> {
         let mut blocks = Vec::new();
@@ -207,13 +207,19 @@ impl<'a> Decomposer<'a> {
         negligible: f64,
         order: fn(&mut Self, &Problem, f64) -> Ordered,
     ) -> Ordered {
-        let mut ordered = Ordered::default();
-        let mut records = Records::ONE;
+        let mut inputs = vec![Records::ONE];
         for members in parts {
-            let part = problem.part(members);
-            let share = negligible / parts.len() as f64 / records.get();
-            ordered.append(members, order(self, &part, if share.is_nan() { 0.0 } else { share }));
-            records = records.scale(part.records_after(0..part.len()));
+            inputs.push(inputs[inputs.len() - 1].scale(problem.records_after(members.iter().copied())));
+        }
+        // Parts that cost next to nothing need next to nothing of what may be left open.
+        let crumb = negligible / (16 * parts.len()) as f64;
+        let matters: Vec<bool> =
+            parts.iter().zip(&inputs).map(|(members, input)| input.cost(problem.cost(members)) >= crumb).collect();
+        let portion = negligible * (15.0 / 16.0) / matters.iter().filter(|&&matters| matters).count() as f64;
+        let mut ordered = Ordered::default();
+        for ((members, input), matters) in parts.iter().zip(inputs).zip(matters) {
+            let open = if matters { portion } else { crumb } / input.get();
+            ordered.append(members, order(self, &problem.part(members), if open.is_nan() { 0.0 } else { open }));
         }
         ordered
     }

@@ -24,13 +24,15 @@ use decompose::Decomposer;
 use frontier::Bracket;
 
 /// The steps of the first exact search. Only a flow that outlasts them is worth a better guess and a second bound.
-const FIRST_ROUND: u64 = 1_500_000;
+const FIRST_ROUND: u64 = 4_000_000;
+/// A narrower gap lies deep in the order, where the fluid bound cannot help.
+const WIDE_GAP: f64 = 1e-3;
 /// The longest run of tasks that the local search moves as one.
 const LONGEST_RUN: usize = 5;
 
 pub(super) fn solve(problem: &Problem, budget: &mut Budget) -> Solution {
     let problem = &problem.reduced();
-    let mut search = Search { problem, best: Bracket::around(problem), negligible: 0.4 * TOLERANCE };
+    let mut search = Search { problem, best: Bracket::around(problem), negligible: 0.9 * TOLERANCE };
     search.run(budget);
     let Bracket { mut order, lower_bound, .. } = search.best;
     settle::settle(problem, &mut order);
@@ -65,11 +67,13 @@ impl Search<'_> {
         if self.is_proven(budget) {
             return;
         }
-        self.follow_fluid(budget);
+        if self.best.lower_bound < (1.0 - WIDE_GAP) * self.best.cost {
+            self.follow_fluid(budget);
+        }
         let mut steps = DEFAULT_STEPS;
         while !self.is_proven(budget) && !budget.is_exhausted() {
             let mut round = budget.at_most(steps);
-            round.lend(round.share(0.04), |share| self.reorder_windows(share));
+            round.lend(round.share(0.03), |share| self.reorder_windows(share));
             round.lend(round.share(0.95), |share| self.search_exactly(share));
             if !self.is_proven(budget) {
                 round.lend(round.share(0.5), |share| self.polish(self.best.order.clone(), share));

@@ -12,7 +12,7 @@ use crate::optimize::{Block, Problem, Solution};
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Placed {
     /// In rising order.
-    pub origins: Vec<TaskId>,
+    pub origins: Arc<[TaskId]>,
 }
 
 /// One chain's movable tasks and their plan.
@@ -80,7 +80,7 @@ impl Network<'_> {
             let works = tasks.iter().map(|&task| &self.flow.tasks[task].work);
             let cost = crate::optimize::problem::chain_cost(works.map(|work| Block::new(work.cost, work.sel)));
             let solution = Solution { order: (0..tasks.len()).collect(), feeds: None, cost, lower_bound: 0.0 };
-            self.fill(tasks.iter().map(|&task| Placed { origins: vec![task] }).collect(), solution)
+            self.fill(tasks.iter().map(|&task| Placed { origins: Arc::new([task]) }).collect(), solution)
         };
         let chains: Vec<_> = self.chains.iter().map(|chain| as_written(&chain.written)).collect();
         let joined = self

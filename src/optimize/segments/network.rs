@@ -78,6 +78,18 @@ impl<'a> Network<'a> {
         }
     }
 
+    /// Each end of a chain from which to try moves. Factorizing takes a task from every branch, so one branch will do.
+    pub(super) fn junctions(&self) -> Vec<(usize, Direction)> {
+        let is_first_branch = |&(chain, direction): &(usize, Direction)| match direction {
+            Direction::Up => {
+                self.chains[chain].head.is_some() || self.feeds.successors(self.chains[chain].inputs[0])[0] == chain
+            }
+            Direction::Down => self.chains[self.feeds.successors(chain)[0]].inputs[0] == chain,
+        };
+        let ends = (0..self.chains.len()).rev().flat_map(|chain| [(chain, Direction::Up), (chain, Direction::Down)]);
+        ends.filter(|&(chain, direction)| self.has_junction(chain, direction)).filter(is_first_branch).collect()
+    }
+
     /// The records that each chain receives and hands to its first movable task.
     ///
     /// `sel` is the product over a chain's movable tasks. `joined` is what a join puts out, given its first input.

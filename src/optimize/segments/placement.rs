@@ -46,14 +46,13 @@ impl Placement<'_, '_> {
 
     /// At each end of each chain, makes the best move, until none gains.
     pub fn descend(&mut self, layout: &mut Layout) {
+        let junctions = self.rules.network.junctions();
         let mut moved = true;
         while std::mem::take(&mut moved) {
-            for chain in (0..layout.chains.len()).rev() {
-                for direction in [Direction::Up, Direction::Down] {
-                    while let Some(better) = self.best_move(layout, chain, direction) {
-                        *layout = better;
-                        moved = true;
-                    }
+            for &(chain, direction) in &junctions {
+                while let Some(better) = self.best_move(layout, chain, direction) {
+                    *layout = better;
+                    moved = true;
                 }
             }
         }
@@ -103,9 +102,7 @@ impl Placement<'_, '_> {
         for spot in spots {
             let mut draft = outcome.as_ref().map_or(from, |(draft, _)| draft).clone();
             let arrived = draft.shift(spot, direction);
-            self.budget
-                .spend(std::mem::take(&mut draft.work) + draft.changed.values().map(Vec::len).sum::<usize>())
-                .ok()?;
+            self.budget.spend(std::mem::take(&mut draft.work) + 2 + draft.changed.len()).ok()?;
             if let Some(arrived) = arrived {
                 outcome = Some((draft, outcome.into_iter().flat_map(|(_, spots)| spots).chain(arrived).collect()));
             }
@@ -148,21 +145,21 @@ pub(super) fn reachable<'a>(
     budget: &mut Budget,
 ) -> Option<(Vec<Draft<'a>>, bool)> {
     let network = rules.network;
-    let ends =
-        (0..base.chains.len()).flat_map(|chain| [Direction::Up, Direction::Down].map(|direction| (chain, direction)));
-    let ends: Vec<_> = ends.filter(|&(chain, direction)| network.has_junction(chain, direction)).collect();
+    let ends = network.junctions();
     let mut drafts = vec![rules.draft(base)];
     let mut seen = FxHashSet::from_iter([Vec::new()]);
     let (mut next, mut complete) = (0, true);
     while let Some(from) = drafts.get(next).cloned() {
         next += 1;
-        let size = 2 * from.changed.values().map(Vec::len).sum::<usize>();
+        let size: usize = from.changed.values().map(|tasks| tasks.len()).sum();
         for &(chain, direction) in &ends {
             for task in from.tasks(chain).iter().filter(|task| network.work(task).rowwise) {
                 let mut draft = from.clone();
                 let moved = draft.shift(&(chain, task.clone()), direction).is_some();
                 complete &= !draft.chose_partner;
-                budget.spend(4 + size + 2 * std::mem::take(&mut draft.work)).ok()?;
+                budget
+                    .spend(4 + from.changed.len() + std::mem::take(&mut draft.work) + if moved { size } else { 0 })
+                    .ok()?;
                 if moved && seen.insert(draft.key()) {
                     drafts.push(draft);
                 }

@@ -1,6 +1,7 @@
 //! Distribute and factorize: the moves of a task across a merge or a fork. None changes what reaches a sink.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
@@ -28,7 +29,7 @@ pub(super) struct Draft<'a> {
     rules: &'a Rules<'a>,
     base: &'a Layout,
     /// Each in a legal order.
-    pub changed: BTreeMap<usize, Vec<Placed>>,
+    pub changed: BTreeMap<usize, Rc<Vec<Placed>>>,
     pub joined: BTreeMap<usize, Records>,
     /// Some chain offered several partners to factorize with, and only one was tried.
     pub chose_partner: bool,
@@ -57,12 +58,12 @@ impl<'a> Rules<'a> {
 
 impl<'a> Draft<'a> {
     pub fn tasks(&self, chain: usize) -> &[Placed] {
-        self.changed.get(&chain).unwrap_or(&self.base.chains[chain].tasks)
+        self.changed.get(&chain).map_or(&self.base.chains[chain].tasks, |tasks| tasks)
     }
 
     fn edit(&mut self, chain: usize) -> &mut Vec<Placed> {
         self.work += 4 + self.tasks(chain).len();
-        self.changed.entry(chain).or_insert_with(|| self.base.chains[chain].tasks.clone())
+        Rc::make_mut(self.changed.entry(chain).or_insert_with(|| Rc::new(self.base.chains[chain].tasks.clone())))
     }
 
     /// Moves a task, and first the tasks of its chain that are in its way. Returns where it then stands.
@@ -153,11 +154,11 @@ impl<'a> Draft<'a> {
         }
         let mut origins = Vec::new();
         for (chain, partner) in &partners {
-            origins.extend(self.take(*chain, partner)?.origins);
+            origins.extend_from_slice(&self.take(*chain, partner)?.origins);
         }
         origins.sort_unstable();
         origins.dedup();
-        Some(Placed { origins })
+        Some(Placed { origins: origins.into() })
     }
 
     /// Where paths part and meet again, a copy could be merged with a like task and land on the path of another copy.
