@@ -46,6 +46,11 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
     let (file, output) = (&arguments.file, arguments.output.as_deref());
     files::refuse_to_overwrite(file, output, reporter)?;
     let format = arguments.emit.or_else(|| format_by_extension(&files::extension(output)?)).unwrap_or_default();
+    if arguments.emit.is_none() && matches!(files::extension(output).as_deref(), Some("png" | "pdf" | "jpg" | "jpeg")) {
+        return Err(
+            reporter.usage("flowc cannot write that kind of picture", "use `.svg`, or pass `--emit dot` to Graphviz")
+        );
+    }
     if arguments.compare && !matches!(format, Format::Dot | Format::Svg) {
         return Err(reporter
             .usage("`--compare` draws two pictures, so it needs DOT or SVG", "add `--emit svg` or `--emit dot`"));
@@ -65,6 +70,7 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
             (Err(_), Some(output)) => format!("Left {} as it was.", output.display()),
             (_, None) => "Done.".to_owned(),
         };
+        progress::exit_if_interrupted();
         reporter.note(&format!("{outcome} Watching {}; Ctrl-C ends this.", file.display()));
     })
 }

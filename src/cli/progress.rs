@@ -15,6 +15,7 @@ use crate::optimize::Budget;
 const INTERRUPTED: i32 = 130;
 
 static SEARCHING: AtomicBool = AtomicBool::new(false);
+static WAS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Set by the first Ctrl-C during a search. Any other Ctrl-C ends the process.
 static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
@@ -56,9 +57,17 @@ pub(super) fn watched<T>(
     SEARCHING.store(false, Ordering::Relaxed);
     bar.finish_and_clear();
     if STOP.load(Ordering::Relaxed) {
+        WAS_INTERRUPTED.store(true, Ordering::Relaxed);
         reporter.note("note: the search was interrupted");
     }
     result
+}
+
+/// For a command that would go on after the search that Ctrl-C has ended.
+pub(super) fn exit_if_interrupted() {
+    if WAS_INTERRUPTED.load(Ordering::Relaxed) {
+        std::process::exit(INTERRUPTED);
+    }
 }
 
 pub(super) fn style(template: &str) -> ProgressStyle {

@@ -71,6 +71,7 @@ codes! {
     RepeatedConstraint = "W202",
     UnwrittenField = "W203",
     Unanchored = "W204",
+    RelatedFields = "W205",
     FewRecords = "W501",
     Correlated = "W502",
     KeepsState = "W503",

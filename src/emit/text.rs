@@ -128,7 +128,7 @@ fn proof(plan: &Plan) -> String {
         lines.push(format!("The order inside each segment is proven, except in {}.", open.join(", ")));
     }
     lines.push(match plan.algorithm {
-        Algorithm::Auto => "A longer search may close the gap: try `--time-limit 30s`.".to_owned(),
+        Algorithm::Auto => "A longer search, with `--time-limit`, may narrow the gap.".to_owned(),
         _ => "`--algo auto` searches for the optimum.".to_owned(),
     });
     lines.join("\n")

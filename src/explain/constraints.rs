@@ -117,7 +117,7 @@ fn without(planned: &Planned, constraint: &Constraint) -> Flow {
         Constraint::Barrier(task) => tasks[task].work.barrier = false,
         Constraint::Fields(..) => {}
     }
-    let mut links = inferred_links(&tasks, segments);
+    let mut links = inferred_links(&tasks, segments, usize::MAX).unwrap_or_default();
     if let Constraint::Fields(a, b, _) = *constraint {
         // Other dependencies were implied by way of this one, and must now stand by themselves.
         let pairs = (0..b).map(|other| (other, b)).chain((a + 1..tasks.len()).map(|other| (a, other)));

@@ -18,7 +18,7 @@ use crate::optimize::segments::{Layout, Network};
 use crate::optimize::{Budget, Problem, Solution};
 
 /// Without a time limit, all the searches of one explanation share this many times the steps of one build.
-const EFFORT: f64 = 6.0;
+const EFFORT: f64 = 5.0;
 /// A saving below this share of the written cost is not worth a change, and a loss below it not worth a measurement.
 const WORTHWHILE: f64 = 0.01;
 

@@ -100,13 +100,21 @@ impl Probe<'_> {
 
     fn range(&self, budget: &mut Budget) -> Range {
         let value = self.value();
+        if self.chain.records == 0.0 {
+            return Range { value, low: 0.0, high: f64::INFINITY, proven: true, risk: None };
+        }
         let input = self
             .chain
             .problem
             .block(self.chain.solution.order.split(|&task| task == self.task).next().unwrap_or_default())
             .sel;
-        let scale = if self.number == Number::Cost { self.chain.solution.cost / input.clamp(1e-30, 1.0) } else { 1.0 };
-        let far = (FAR * value.max(scale).max(f64::MIN_POSITIVE)).min(1e200).max(value);
+        let all_costs: f64 = self.chain.problem.tasks.iter().map(|task| task.cost).sum();
+        let scale = if self.number == Number::Cost {
+            self.chain.solution.cost.max(all_costs) / input.clamp(1e-30, 1.0)
+        } else {
+            1.0
+        };
+        let far = (FAR * value.max(if scale > 0.0 { scale } else { 1.0 })).min(1e200).max(value);
         let (low, low_proven) = budget.lend(budget.share(0.4), |share| self.end_towards(0.0, share));
         let (high, high_proven) = budget.lend(budget.share(0.8), |share| self.end_towards(far, share));
         let high = if high == far { f64::INFINITY } else { high };
@@ -124,7 +132,7 @@ impl Probe<'_> {
         while end != value {
             let problem = self.problem_at(end);
             let solved =
-                budget.spend(10 * problem.size()).ok().and_then(|()| solve(&problem, self.options, budget).ok());
+                budget.spend(40 * problem.size()).ok().and_then(|()| solve(&problem, self.options, budget).ok());
             let Some(rival) = solved else { return (end, false) };
             match self.crossing(&rival, end) {
                 Some(nearer) if (nearer - end).abs() > 1e-12 * end => end = nearer,

@@ -50,12 +50,7 @@ impl Explanation<'_> {
     }
 
     pub(super) fn describe(&self, step: &Move) -> String {
-        let mut names: Vec<&str> = step.tasks.iter().map(|&place| self.plan.tasks()[place].name.as_str()).collect();
-        if step.action == Action::Cross {
-            names.sort_unstable();
-            names.dedup();
-        }
-        let tasks = listed(names);
+        let tasks = listed(step.tasks.iter().map(|&place| self.plan.tasks()[place].name.as_str()).collect());
         let anchor = |place: usize| {
             let segment =
                 self.plan.planned.segment_name(place).map_or(String::new(), |segment| format!(" in {segment}"));
@@ -66,13 +61,30 @@ impl Explanation<'_> {
             Action::After(place) => format!("move {tasks} after {}", anchor(place)),
             Action::Reorder => format!("put {tasks} in the order of the plan"),
             Action::Branch => format!("connect {tasks} as in the plan, on branches"),
-            Action::Cross => {
-                let mut segments: Vec<&str> =
-                    step.tasks.iter().filter_map(|&place| self.plan.planned.segment_name(place)).collect();
-                segments.dedup();
-                format!("take {tasks} across a merge or fork, into {}", listed(segments))
-            }
+            Action::Cross => self.describe_crossings(&step.tasks),
         }
+    }
+
+    fn describe_crossings(&self, places: &[usize]) -> String {
+        let graph = &self.plan.planned;
+        let mut places = places.to_vec();
+        places.sort_by_key(|&place| &graph.tasks[place].origins);
+        let clause = |copies: &[usize]| {
+            let tasks = listed(graph.tasks[copies[0]].origins.iter().map(|&origin| self.name(origin)).collect());
+            let segments = listed(copies.iter().filter_map(|&place| graph.segment_name(place)).collect());
+            match (graph.tasks[copies[0]].origins.len(), copies.len()) {
+                (1, 1) => format!("move {tasks} into {segments}"),
+                (1, _) => format!("copy {tasks} into {segments}"),
+                _ => format!("make one task of {tasks} in {segments}"),
+            }
+        };
+        let mut clauses: Vec<String> =
+            places.chunk_by(|&a, &b| graph.tasks[a].origins == graph.tasks[b].origins).map(clause).collect();
+        if clauses.len() > MOST_NAMES {
+            let more = clauses.drain(MOST_NAMES..).count();
+            clauses.push(format!("and {more} more"));
+        }
+        clauses.join("; ")
     }
 
     fn moves_section(&self) -> String {

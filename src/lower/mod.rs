@@ -7,12 +7,13 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Flow, Graph, Options, Plan, TOLERANCE};
 use crate::optimize::segments::{Network, Optimized};
 use crate::optimize::{Refusal, is_closed};
+use crate::syntax::Span;
 
 pub(crate) fn lower(network: &Network, optimized: &Optimized, options: &Options) -> Result<Plan, Diagnostic> {
     let flow = network.flow;
     let written = graph::build(network, &network.written(), 0.0);
     let planned = graph::build(network, &optimized.layout, options.merge_cost);
-    require_finite(flow, &planned)?;
+    require_finite(&planned)?;
     let illegal = |fault: String| {
         Diagnostic::new(Code::IllegalPlan, format!("flowc made an illegal plan, and refuses to emit it: {fault}"))
             .help("this is a bug in flowc; please report it with this flow")
@@ -38,10 +39,19 @@ pub(crate) fn lower(network: &Network, optimized: &Optimized, options: &Options)
 /// The written order must have a cost that a float can hold.
 pub(crate) fn check_range(flow: &Flow) -> Result<(), Diagnostic> {
     let network = Network::new(flow);
-    require_finite(flow, &graph::build(&network, &network.written(), 0.0))
+    let written = network.written();
+    require_finite(&graph::build(&network, &written, 0.0))?;
+    // Chains are ordered by their cost for one record, which can overflow though a fraction of a record does not.
+    let overflowing = written.chains.iter().find(|chain| !chain.solution.cost.is_finite());
+    match overflowing.and_then(|chain| chain.tasks.last()) {
+        Some(last) => {
+            Err(overflow("cost of one record", &flow.tasks[last.origins[0]].name, flow.tasks[last.origins[0]].span))
+        }
+        None => Ok(()),
+    }
 }
 
-fn require_finite(flow: &Flow, graph: &Graph) -> Result<(), Diagnostic> {
+fn require_finite(graph: &Graph) -> Result<(), Diagnostic> {
     let mut sum = 0.0;
     for task in &graph.tasks {
         sum += task.total;
@@ -50,15 +60,15 @@ fn require_finite(flow: &Flow, graph: &Graph) -> Result<(), Diagnostic> {
             (_, false) => "total cost",
             _ => continue,
         };
-        let span = task.origins.first().map(|&origin| flow.tasks[origin].span).unwrap_or_default();
-        return Err(Diagnostic::new(
-            Code::Overflow,
-            format!("the {what} grows too large for a float at `{}`", task.name),
-        )
-        .label(span, "it passes 1.8e308 here")
-        .help("check `sel` and `rows` up to this task: `sel` is output records for each input record"));
+        return Err(overflow(what, &task.name, task.span));
     }
     Ok(())
+}
+
+fn overflow(what: &str, task: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::Overflow, format!("the {what} grows too large for a float at `{task}`"))
+        .label(span, "it has passed 1.8e308 here")
+        .help("check `sel` and `rows` up to this task: `sel` is output records for each input record")
 }
 
 /// Puts an optimizer's refusal into the user's words.

@@ -33,6 +33,10 @@ impl Records {
         Self { scaled: lead.scaled + Self { steps: rest.steps - lead.steps, ..rest }.get(), ..lead }.normalized()
     }
 
+    pub fn is_zero(self) -> bool {
+        self.scaled == 0.0
+    }
+
     pub fn get(self) -> f64 {
         let step = if self.steps < 0 { 1.0 / STEP } else { STEP };
         // Twenty steps cross the whole range of a float.

@@ -109,6 +109,12 @@ impl<'a> Parser<'a> {
         self.report(match (as_point.matches('.').count() == 1, may_be_groups) {
             (true, false) => mistake.help(format!("write `{as_point}`")).fix(span, as_point),
             (true, true) => mistake.help(format!("write `{as_point}` for a fraction, or `{as_groups}` for thousands")),
+            (false, true) if !digits.contains('.') => Diagnostic::new(
+                Code::DecimalComma,
+                format!("`{typed}` has commas, which are neither decimal points nor separators here"),
+            )
+            .label(span, "a number cannot hold a comma")
+            .suggest(span, &as_groups),
             (false, _) => mistake.help("use a point for decimals and `_` between thousands, as in `1_234.5`"),
         });
     }
@@ -157,6 +163,7 @@ impl<'a> Parser<'a> {
     fn report_junk(&mut self, span: Span, key: Option<Key>) {
         let junk = self.text[span.range()].trim_end();
         let help = match key {
+            _ if junk.starts_with(';') => "separate annotations with `,` or a new line".to_owned(),
             Some(key) => format!("write it like `{}`", key.example()),
             None => "annotations are written like `{ cost: 2, sel: 0.5 }`".to_owned(),
         };

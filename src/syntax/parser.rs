@@ -156,14 +156,22 @@ impl<'a> Parser<'a> {
     }
 
     fn declaration(&mut self, kind: Kind, parts: &[Pair<'a>], span: Span) {
-        let body = parts.last().filter(|part| part.as_rule() == Rule::body);
-        let name_parts = &parts[..parts.len() - usize::from(body.is_some())];
+        let [body, unbraced] =
+            [Rule::body, Rule::unbraced].map(|rule| parts.last().filter(|part| part.as_rule() == rule));
+        let name_parts = &parts[..parts.len() - usize::from(body.or(unbraced).is_some())];
         if name_parts.is_empty() {
             self.report_missing_name(kind.keyword(), span);
             return self.push(Item::Invalid(span));
         }
         let reported = self.diagnostics.len();
         let name = self.long_name(name_parts);
+        if unbraced.is_some() {
+            self.report(
+                Diagnostic::new(Code::Punctuation, format!("expected `{{` after `{}`", name.text))
+                    .label(name.span, "its annotations must follow in braces")
+                    .help(format!("write `{} {} {{ cost: 1, sel: 0.5 }}`", kind.keyword(), name::spell(&name.text))),
+            );
+        }
         let annotations = body.map(|body| self.body(body.clone(), &name)).unwrap_or_default();
         let damaged = self.diagnostics.len() > reported;
         let body = body.map(|body| self.span(body));
@@ -189,10 +197,10 @@ impl<'a> Parser<'a> {
             self.name(&parts[0])
         };
         let inputs = find(Rule::group).map(|group| self.group(group.clone())).unwrap_or_default();
-        let expected = match (find(Rule::from_keyword), find(Rule::more_words)) {
-            (Some(_), Some(words)) => Some(("a comma between the inputs", self.span(words))),
+        let expected = match (find(Rule::from_keyword), find(Rule::head_junk)) {
+            (Some(_), Some(words)) if !inputs.is_empty() => Some(("a comma between the inputs", self.span(words))),
             (None, Some(words)) => Some(("`from` or `{` after the segment's name", self.span(words))),
-            (Some(from), None) if inputs.is_empty() => Some(("a segment's name after `from`", self.span(from))),
+            (Some(from), _) if inputs.is_empty() => Some(("a segment's name after `from`", self.span(from))),
             _ => find(Rule::open_brace).is_none().then_some(("`{` to open the segment", head.after())),
         };
         if let Some((what, span)) = expected {
@@ -331,7 +339,11 @@ impl<'a> Parser<'a> {
 
     pub fn span(&self, pair: &Pair<'a>) -> Span {
         let span = pair.as_span();
-        let text = if pair.as_rule() == Rule::more_words { pair.as_str().trim_start() } else { pair.as_str() };
+        let text = if matches!(pair.as_rule(), Rule::more_words | Rule::head_junk) {
+            pair.as_str().trim_start()
+        } else {
+            pair.as_str()
+        };
         Span::new(self.offset + span.end() - text.len(), self.offset + span.end())
     }
 

@@ -182,7 +182,14 @@ fn expected(key: Key, value: &Value, what: &str) -> Diagnostic {
 
 /// A plain number, or one with a unit of the `allowed` dimension.
 fn quantity(key: Key, value: &Value, allowed: Dimension) -> Result<(Quantity, &Number), Diagnostic> {
-    let Value::Number(number) = value else { return Err(expected(key, value, "a number")) };
+    let number = match value {
+        Value::Number(number) => number,
+        Value::Name(name) if name.text.starts_with(['$', '€', '£', '¥']) => {
+            return Err(expected(key, value, "a number")
+                .help("leave out the currency: a plain number is in a unit of your own"));
+        }
+        _ => return Err(expected(key, value, "a number")),
+    };
     let name = key.name();
     let (message, label, help) = match Quantity::of(number) {
         Ok(quantity) if [Dimension::Plain, allowed].contains(&quantity.dimension) => return Ok((quantity, number)),

@@ -6,11 +6,8 @@ use super::draft::Draft;
 use super::names::Names;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Kind, Precedence, Stated, Task, TaskId};
-use crate::syntax::Span;
 use crate::syntax::tree::{Item, Name, Tree};
-
-/// Two groups of names stand for their product in pairs, so a small file can state very many.
-const MAX_PAIRS: usize = 4_000_000;
+use crate::syntax::{Span, spell};
 
 pub(super) fn stated_pairs(
     tree: &Tree,
@@ -32,7 +29,15 @@ pub(super) fn stated_pairs(
         let mut resolve = |name: &Name| match names.resolve(name) {
             Ok(declaration) => Some((draft.id_of[declaration], name.span)),
             Err(unknown) => {
-                diagnostics.extend((!unread.contains(name.text.as_str())).then_some(unknown));
+                // A name that lacks its quotes has been reported.
+                let is_malformed =
+                    draft.text.get(name.span.range()) == Some(&name.text) && spell(&name.text) != name.text;
+                if draft.segments.iter().any(|segment| segment.name.as_ref() == Some(&name.text)) {
+                    diagnostics
+                        .push(unknown.help("this is a segment: `before` orders tasks, and `from` connects segments"));
+                } else if !is_malformed && !unread.contains(name.text.as_str()) {
+                    diagnostics.push(unknown);
+                }
                 None
             }
         };
@@ -42,7 +47,7 @@ pub(super) fn stated_pairs(
         let (mut mistake, mut repeat) = (None, None);
         for sides in groups.windows(2) {
             counted += sides[0].len() * sides[1].len();
-            if counted > MAX_PAIRS {
+            if counted > super::MAX_PAIRS {
                 diagnostics.push(too_many_pairs(constraint.span));
                 return pairs;
             }
@@ -70,7 +75,11 @@ pub(super) fn stated_pairs(
 
 /// The words of the statements that could not be read. One of them may have been meant to declare a task.
 pub(super) fn unread_words<'a>(tree: &Tree, text: &'a str) -> rustc_hash::FxHashSet<&'a str> {
-    let unread = tree.walk().filter(|item| matches!(item, Item::Invalid(_))).map(|item| &text[item.span().range()]);
+    let unread = tree.walk().filter_map(|item| match item {
+        Item::Invalid(span) => Some(&text[span.range()]),
+        Item::Declaration(declaration) if declaration.damaged => Some(&text[declaration.name.span.range()]),
+        _ => None,
+    });
     unread
         .flat_map(|text| text.split('"').chain(text.split(|c: char| !(c.is_alphanumeric() || "_-".contains(c)))))
         .collect()

@@ -38,7 +38,13 @@ impl<'a> Draft<'a> {
 
     /// Puts the tasks in their written order, or reports the cycles that leave none.
     pub fn finish(self, name: String, unit: Option<Unit>, mut stated: Vec<Stated>) -> Result<Flow, Vec<Diagnostic>> {
-        let mut links = inferred_links(&self.tasks, &self.segments);
+        let mut links = inferred_links(&self.tasks, &self.segments, super::MAX_PAIRS).ok_or_else(|| {
+            let message = "fields and barriers tie more than the limit of 4,000,000 pairs of tasks";
+            vec![
+                Diagnostic::new(Code::Limit, message)
+                    .help("after a wide merge, add a task that `writes` the shared fields"),
+            ]
+        })?;
         links.extend(stated.iter().map(|pair| (pair.earlier, pair.later)));
         let Some(order) = earliest_first(self.tasks.len(), &links) else {
             let tied = |a: usize, b: usize| self.tasks[a].work.conflicts_with(&self.tasks[b].work);

@@ -16,7 +16,11 @@ pub(super) fn lint(tree: &Tree, declared: &Declared, draft: &Draft, diagnostics:
     if draft.connected && !tree.walk().any(|item| matches!(item, Item::Invalid(_))) {
         unanchored(tree, declared, draft, diagnostics);
         if !declared.said.iter().any(|said| said.incomplete) {
+            let reported = diagnostics.len();
             unwritten_fields(declared, draft, diagnostics);
+            if diagnostics.len() == reported {
+                super::related_fields::lint(declared, diagnostics);
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ mod graph;
 mod lints;
 mod names;
 pub(crate) mod quantity;
+mod related_fields;
 mod segments;
 mod tasks;
 
@@ -20,6 +21,8 @@ use draft::Draft;
 use tasks::Declared;
 
 pub(crate) const MAX_TASKS: usize = 20_000;
+/// Groups, merges and `like` multiply what a small file says. This bounds the pairs of tasks, and the listed fields.
+const MAX_PAIRS: usize = 4_000_000;
 /// More places than this in one message help nobody.
 const MOST_LABELS: usize = 40;
 

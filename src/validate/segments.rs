@@ -53,9 +53,12 @@ pub(super) fn outline(tree: &Tree, declarations: &[&Declaration], diagnostics: &
         diagnostics.extend(cycles.iter().map(|cycle| segment_loop(cycle, &declared)));
         Vec::new()
     });
-    let connected = readable && diagnostics.len() == reported;
-
     let outside = assign_members(tree, &mut segments);
+    // A merge that lacks inputs leaves the segments that should feed it without a consumer.
+    let lacks_inputs = |segment: &Outline| {
+        segment.inputs.len() < 2 && segment.members.iter().any(|&member| declarations[member].kind.merges_segments())
+    };
+    let connected = readable && diagnostics.len() == reported && !segments.iter().any(lacks_inputs);
     let mut consumer = vec![None; segments.len()];
     for &(input, id) in &links {
         consumer[input] = Some(declared[id]);

@@ -34,6 +34,7 @@ impl<'a> Declared<'a> {
     fn follow_likes(&mut self, diagnostics: &mut Vec<Diagnostic>) {
         let count = self.said.len();
         let mut targets: Vec<_> = (0..count).map(|id| self.like_target(id, diagnostics)).collect();
+        let mut inherited = 0;
         let mut reached_from = vec![None; count];
         for start in 0..count {
             let mut path = Vec::new();
@@ -52,6 +53,15 @@ impl<'a> Declared<'a> {
             for id in path.into_iter().rev() {
                 if let Some(target) = targets[id] {
                     let model = self.said[target].clone();
+                    inherited += model.reads.iter().chain(&model.writes).map(Vec::len).sum::<usize>();
+                    if inherited > super::MAX_PAIRS {
+                        self.said.iter_mut().for_each(|said| said.incomplete = true);
+                        let message = "with `like`, the tasks list more than the limit of 4,000,000 fields";
+                        let mistake = Diagnostic::new(Code::Limit, message)
+                            .label(self.declarations[id].name.span, "passes the limit");
+                        return diagnostics
+                            .push(mistake.help("let one field stand for those that are always used together"));
+                    }
                     self.said[id].inherit(model);
                     self.models[id] = self.models[target];
                 }

@@ -49,6 +49,7 @@ fn wrong_usage_is_status_2() {
         ("--plan parallel --merge-cost 10", "flow's unit"),
         ("--merge-cost -1", "0 or more"),
         ("--time-limit soon", "such as `500ms`"),
+        ("-o plan.png", "use `.svg`"),
         ("--compare", "DOT or SVG"),
     ];
     mistakes.into_iter().for_each(|(flags, cause)| sandbox.run(&format!("build test.flow {flags}")).fails(2, cause));

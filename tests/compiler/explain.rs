@@ -54,7 +54,15 @@ fn the_moves_of_segments_and_branches_add_up() {
         assert_close(&json["saving"], moves.iter().map(|step| step["saving"].as_f64().unwrap()).sum());
         assert!(moves.iter().any(|step| step["action"] == action));
     }
+    let crossing = "make one task of `geocode_web` and `geocode_till` in `sales`; copy `recent` into `web` and `store`";
+    assert_eq!(explain_json(&example("segments.flow"), "")["moves"][0]["text"], crossing);
     assert_eq!(explain_json(&example("segments.flow"), "--why recent")["why"][1]["task"], "recent@store");
+}
+
+#[test]
+fn a_plan_that_costs_nothing_still_has_ends_to_its_ranges() {
+    let json = explain_json("task a { cost: 1, sel: 0.5 }\ntask z { cost: 0, sel: 0 }", "");
+    assert!((json["ranges"][0]["cost"]["high"].as_f64().unwrap() - 2.0).abs() < 1e-8);
 }
 
 #[test]

@@ -44,6 +44,8 @@ fn what_is_no_flow_is_named() {
     Sandbox::with_flow("// nothing yet\n").run("build test.flow").fails(1, "empty");
     Sandbox::with_flow(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").run("build test.flow").fails(1, "binary");
     Sandbox::with_flow(b"\xff\xfea\0b").run("build test.flow").fails(1, "damaged");
+    let fraction = "source s { rows: 0.1 }\ntask a { cost: 1e308 }\ntask b { cost: 1e308 }";
+    Sandbox::with_flow(fraction).run("build test.flow").fails(1, "cost of one record grows too large");
     Sandbox::new().run("build .").fails(2, "folder");
     Sandbox::new().run("build missing.flow").fails(2, "no such file");
     Sandbox::with_flow("source s { rows: 1e300 }\ntask a { cost: 1e300 }")
@@ -56,6 +58,10 @@ fn input_past_a_limit_names_the_limit() {
     Sandbox::with_flow(vec![b' '; (32 << 20) + 1]).run("build test.flow").fails(1, "32 MiB");
     let tasks: String = (0..20_001).map(|task| format!("sink t{task}\n")).collect();
     Sandbox::with_flow(tasks).run("build test.flow").fails(1, "20,000 tasks");
+    let fields: Vec<String> = (0..2100).map(|field| format!("f{field}")).collect();
+    let alike: String = fields.iter().map(|name| format!("task {name} {{ like: a }}\n")).collect();
+    let copies = format!("task a {{ cost: 1, reads: [{}] }}\n{alike}", fields.join(", "));
+    Sandbox::with_flow(copies).run("check test.flow --message-format short").fails(1, "4,000,000 fields");
     let noise = Sandbox::with_flow("?!\n".repeat(5000)).run("check test.flow --message-format short");
     noise.fails(1, "too many mistakes");
 }

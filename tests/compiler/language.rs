@@ -101,6 +101,7 @@ fn only_what_gains_moves() {
     assert_eq!(order(&plan(flow, "")), ["keep", "z", "m", "a"]);
     let behind_nothing = "task b { cost: 5, sel: 2 }\ntask a { cost: 1, sel: 0.5 }\ntask none { cost: 0.1, sel: 0 }";
     assert_eq!(order(&plan(behind_nothing, "")), ["none", "b", "a"]);
+    assert_eq!(order(&plan(&format!("source s {{ rows: 0 }}\n{flow}"), "")), ["s", "z", "m", "a", "keep"]);
 }
 
 #[test]

@@ -127,6 +127,21 @@ fn parallel_branches_meet_before_they_leave_their_segment() {
 }
 
 #[test]
+fn like_tasks_that_cannot_move_leave_the_plan_proven() {
+    let flow = "segment g { source s { rows: 100 } }\nsegment b from g { sink l }
+        segment a from g { task x { cost: 2, sel: 0.5, rowwise: true } task y { like: x } sink k }";
+    assert_proven(flow, 300.0);
+}
+
+#[test]
+fn the_search_for_moves_ends_with_its_budget() {
+    let below: String =
+        (0..3000).map(|task| format!("task t{task} {{ cost: 1, sel: 0.999, rowwise: true }}\n")).collect();
+    let plan = plan(&union_with(&below), "--time-limit 0s");
+    assert_eq!((&plan["optimal"], &plan["cost"]), (&json!(false), &plan["written_cost"]));
+}
+
+#[test]
 fn the_text_says_which_part_is_proven() {
     let flow =
         Sandbox::new().run("gen --shape butterfly --segments 5 --tasks 16 --constraints 0% --rowwise 100%").success();
@@ -142,6 +157,10 @@ fn one_mistake_in_the_segments_makes_one_message() {
         ("a, b", "a, bb", "no segment named `bb`"),
         ("a, b", "a, b, a", "input of `c` twice"),
         ("a, b", "a b", "comma between the inputs"),
+        ("from a, b", "form a, b", "`from` or `{`"),
+        ("from a, b", "from [a, b]", "name after `from`"),
+        ("from a, b", "", "a merge needs several inputs"),
+        ("sink z", "sink z\nx before c", "no task named `c`"),
         ("segment a", "segmnet a", "not a keyword"),
         ("source x }", "source x", "no closing `}`"),
         ("union u", "", "no `union` or `join`"),

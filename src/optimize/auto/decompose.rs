@@ -12,7 +12,9 @@ use crate::optimize::{Block, Budget, Exhausted, Problem, forest};
 /// Parts may nest as deep as the flow is long. Below this depth they are peeled whole.
 const DEEPEST: usize = 40;
 /// Most problems take fewer steps than this, which is too few to be worth a thread.
-const FIRST_TRY: u64 = 30_000;
+const FIRST_TRY: u64 = 50_000;
+/// Where fewer records than this get through, the best-first search is the likelier to end quickly.
+const STRONG_FILTERS: f64 = 1e-3;
 
 /// An order, and the evidence for how good it is.
 #[derive(Default)]
@@ -125,10 +127,18 @@ impl<'a> Decomposer<'a> {
     /// what a short try leaves open goes to both at once.
     fn front(&mut self, problem: &Problem, negligible: f64) -> Ordered {
         let mut start = Vec::new();
-        let first_try = if self.merged_later || problem.len() > LARGEST_CORE { u64::MAX } else { FIRST_TRY };
-        let outcome =
-            self.budget.lend(self.budget.at_most(first_try), |budget| peel(problem, &mut start, negligible, budget));
-        if outcome.is_ok() || first_try == u64::MAX {
+        if self.merged_later || problem.len() > LARGEST_CORE {
+            // Whatever was peeled before the budget ended is still right.
+            let _ = peel(problem, &mut start, negligible, self.budget);
+            return Ordered::starting_with(problem, start);
+        }
+        let first_try = self.budget.at_most(FIRST_TRY);
+        if problem.block(&problem.written()).sel < STRONG_FILTERS {
+            let mut bracket = Bracket::around(problem);
+            if self.budget.lend(first_try, |budget| narrow(problem, &mut bracket, negligible, budget)).is_ok() {
+                return Ordered::bracketed(problem, bracket);
+            }
+        } else if self.budget.lend(first_try, |budget| peel(problem, &mut start, negligible, budget)).is_ok() {
             return Ordered::starting_with(problem, start);
         }
         let members = complement(problem.len(), &start);

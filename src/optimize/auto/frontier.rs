@@ -128,19 +128,21 @@ impl<'a, const W: usize> Frontier<'a, W> {
             }
         }
         for task in opening.candidates(core, budget)? {
-            let Some(next) = opening.then(core, task, budget)? else { continue };
-            budget.spend(self.forest.steps_per_bound())?;
-            // The forest's prices hold only while no new valley opens.
-            if opening.is_settled() && next.is_settled() {
-                let (rest, value) = self.forest.bounds(next.rest, guessed_rank);
-                let step = core.block(opening.rest - next.rest);
+            let mut least = own;
+            // The forest's prices hold only while no valley is open. With them, most steps fail before they are made.
+            let step = core.with_ancestors(task, opening.rest);
+            let may_open_valley = !core.filters.contains(task) && (opening.rest - step).meets(core.neutral);
+            if opening.is_settled() && !may_open_valley {
+                budget.spend(self.forest.steps_per_bound())?;
+                let ((rest, value), step) = (self.forest.bounds(opening.rest - step, guessed_rank), core.block(step));
+                least = least.max(bound(&opening, step.cost + step.sel * rest));
                 // An optimal order starts with a prefix of the highest rank, so of at least the guessed one.
-                if guessed_rank * step.cost + step.sel * value <= 1.0 + 1e-9 {
-                    let bound = bound(&next, rest).max(own);
-                    self.push(next, bound);
+                if least >= self.cutoff() || guessed_rank * step.cost + step.sel * value > 1.0 + 1e-9 {
+                    continue;
                 }
-            } else {
-                self.push(next, own);
+            }
+            if let Some(next) = opening.then(core, task, budget)? {
+                self.push(next, least);
             }
         }
         Ok(())

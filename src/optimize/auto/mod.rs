@@ -23,6 +23,9 @@ use crate::model::TOLERANCE;
 use decompose::Decomposer;
 use frontier::Bracket;
 
+/// A flow of up to this many tasks is often proven in fewer steps than a good guess takes, so it gets a glance first.
+const SMALL: usize = 64;
+const GLANCE: u64 = 50_000;
 /// The steps of the first exact search. Only a flow that outlasts them is worth a better guess and a second bound.
 const FIRST_ROUND: u64 = 4_000_000;
 /// A narrower gap lies deep in the order, where the fluid bound cannot help.
@@ -59,6 +62,15 @@ impl Search<'_> {
             return;
         }
         self.best.offer(problem, greedy1::order(problem));
+        if problem.len() <= SMALL {
+            let mut order = self.best.order.clone();
+            let _ = improve(problem, &mut order, 1, Directions::Later, budget);
+            self.best.offer(problem, order);
+            budget.lend(budget.at_most(GLANCE), |share| self.search_exactly(share));
+            if self.is_proven(budget) {
+                return;
+            }
+        }
         if problem.len() <= 1000 {
             self.best.offer(problem, ro2::order(problem));
         }

@@ -85,7 +85,9 @@ impl<const W: usize> Opening<W> {
 
     /// Runs `task` next, after the neutral tasks that it needs. `None` if no optimal order starts like that.
     pub fn then(&self, core: &Core<W>, task: usize, budget: &mut Budget) -> Result<Option<Self>, Exhausted> {
-        let mut next = self.clone();
+        let mut order = Vec::with_capacity(self.prefix.order.len() + 1 + (core.ancestors[task] & self.rest).len());
+        order.extend_from_slice(&self.prefix.order);
+        let mut next = Self { prefix: Prefix { order, ..self.prefix }, rest: self.rest, valleys: self.valleys.clone() };
         let Self { prefix, rest, valleys } = &mut next;
         let mut needed = core.ancestors[task] & *rest;
         *rest -= needed.with(task);

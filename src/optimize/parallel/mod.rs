@@ -83,11 +83,12 @@ impl Search<'_> {
     fn try_published(&mut self, budget: &mut Budget) {
         let problem = self.problem;
         let mut orders = vec![self.best.order.clone(), problem.written()];
-        orders.extend(
-            [greedy1::order, greedy2::order, partition::order, swap::order, ro1::order, ro2::order]
-                .map(|order| order(problem)),
-        );
-        orders.extend(budget.lend(budget.share(0.3), |share| ro3::order(problem, share)));
+        orders.extend([greedy1::order, greedy2::order, partition::order].map(|order| order(problem)));
+        // These take quadratic time, and count no steps.
+        if problem.len() <= 3000 {
+            orders.extend([swap::order, ro1::order, ro2::order].map(|order| order(problem)));
+            orders.extend(budget.lend(budget.share(0.3), |share| ro3::order(problem, share)));
+        }
         for order in orders {
             let feeds = fan_out::feeds(problem, &order);
             self.offer(order, feeds);

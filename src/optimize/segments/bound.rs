@@ -5,6 +5,8 @@ use super::network::{Network, Traffic};
 use crate::model::{Records, Shape};
 use crate::optimize::{forest, parallel};
 
+const MOST_PAIRS: usize = 10_000_000;
+
 /// Takes each rowwise task to be free, and to be upstream of every other task on its paths if it removes records, and
 /// downstream if it adds them.
 pub(super) fn with_free_moves(network: &Network, written: &Layout, shape: Shape) -> f64 {
@@ -18,6 +20,10 @@ pub(super) fn with_free_moves(network: &Network, written: &Layout, shape: Shape)
         movers.extend(sels().next().map(|_| (chain, product(|sel| sel), product(f64::recip))));
     }
     let bound = |(chain, traffic): (usize, Traffic)| {
+        // Comparing every chain with every other would take too long, and 0 is a bound too.
+        if movers.len() * written.chains.len() > MOST_PAIRS {
+            return 0.0;
+        }
         let cut = movers.iter().fold(Records::ONE, |cut, &(other, up, down)| match network.on_one_path(other, chain) {
             true => cut.scale(if other < chain { down } else { up }),
             false => cut,

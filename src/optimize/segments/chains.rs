@@ -71,14 +71,14 @@ impl<'a> Chains<'a> {
 
     /// The layout that a draft stands for, with its changed chains ordered.
     pub fn complete(&mut self, base: &Layout, draft: &Draft, budget: &mut Budget) -> Option<Layout> {
-        budget.spend(base.chains.len()).ok()?;
+        budget.spend(5 * base.chains.len()).ok()?;
         let mut layout = base.clone();
         for (&chain, tasks) in &draft.changed {
             let key = (chain, sorted(tasks));
-            budget.spend(2 * tasks.len()).ok()?;
+            budget.spend(10 + 4 * tasks.len()).ok()?;
             if !self.tried.contains_key(&key) {
-                let overhead = if self.options.plan_shape() == Shape::Parallel { 400 } else { 60 };
-                budget.spend(200 + overhead * tasks.len()).ok()?;
+                let overhead = if self.options.plan_shape() == Shape::Parallel { 400 } else { 100 };
+                budget.spend(400 + (overhead + tasks.len() / 4) * tasks.len()).ok()?;
                 let filled =
                     budget.lend(budget.at_most(TRIAL_STEPS).observed_by(None), |share| self.order(chain, tasks, share));
                 self.tried.insert(key.clone(), filled.ok());

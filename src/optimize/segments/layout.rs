@@ -97,6 +97,15 @@ impl Layout {
         network.traffic(|chain| self.chains[chain].sel, |chain, _| self.joined[chain])
     }
 
+    /// Where no record arrives, no order gains anything.
+    pub fn leave_idle_chains_as_written(&mut self, network: &Network) {
+        for (chain, _) in self.traffic(network).iter().enumerate().filter(|(_, traffic)| traffic.past_head.is_zero()) {
+            let tasks = self.chains[chain].tasks.clone();
+            let problem = network.problem(chain, &tasks);
+            self.chains[chain] = network.fill(tasks, Solution::linear(&problem, problem.written(), f64::INFINITY));
+        }
+    }
+
     /// The whole cost, when each chain's movable tasks cost what `per_record` says.
     pub fn total(&self, network: &Network, per_record: impl Fn(&Solution) -> f64) -> f64 {
         let traffic = self.traffic(network);

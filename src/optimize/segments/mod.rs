@@ -13,7 +13,7 @@ mod tests;
 pub(crate) use layout::Layout;
 pub(crate) use network::{Network, Traffic};
 
-use super::{Budget, Refusal};
+use super::{Budget, DEFAULT_STEPS, Refusal};
 use crate::model::{Algorithm, Options};
 use chains::Chains;
 use placement::Placement;
@@ -27,7 +27,7 @@ pub(crate) struct Optimized {
 
 pub(crate) fn optimize(network: &Network, options: &Options, budget: &mut Budget) -> Result<Optimized, Refusal> {
     let (rules, mut chains, mut layout) = (Rules::new(network), Chains::new(network, options), network.written());
-    let only_layout = placement::reachable(&rules, &layout, 1, &mut Budget::of_steps(10_000_000))
+    let only_layout = placement::reachable(&rules, &layout, 1, &mut Budget::of_steps(DEFAULT_STEPS / 8))
         .is_some_and(|(_, complete)| complete);
     let all: Vec<usize> = (0..layout.chains.len()).collect();
     budget
@@ -56,6 +56,9 @@ pub(crate) fn optimize(network: &Network, options: &Options, budget: &mut Budget
     let open: Vec<usize> = all.iter().copied().filter(|&chain| !layout.chains[chain].solution.is_proven()).collect();
     if options.algorithm == Algorithm::Auto && (open.len() < all.len() || !only_layout) {
         chains.order_all(&mut layout, &open, budget)?;
+    }
+    if options.algorithm == Algorithm::Auto {
+        layout.leave_idle_chains_as_written(network);
     }
     let bound = layout.total(network, |solution| solution.lower_bound);
     Ok(Optimized { layout, lower_bound: bound_of_others.map_or(bound, |others| bound.min(others)) })

@@ -61,6 +61,7 @@ impl Placement<'_, '_> {
     /// Tries each task with those in its way, and each longer run of the tasks nearest to that end of the chain.
     fn best_move(&mut self, base: &Layout, chain: usize, direction: Direction) -> Option<Layout> {
         let (network, filled) = (self.rules.network, &base.chains[chain]);
+        self.budget.spend(1 + filled.tasks.len()).ok()?;
         let mut nearest_first: Vec<Spot> =
             filled.solution.order.iter().map(|&task| (chain, filled.tasks[task].clone())).collect();
         nearest_first.retain(|(_, task)| network.work(task).rowwise);
@@ -70,6 +71,9 @@ impl Placement<'_, '_> {
         let mut best: Option<(f64, Layout)> = None;
         let (mut together, mut arrived) = (self.rules.draft(base), Vec::new());
         for spot in &nearest_first {
+            if self.budget.is_exhausted() {
+                break;
+            }
             let Some(alone) = self.shifted(&self.rules.draft(base), std::slice::from_ref(spot), direction) else {
                 continue;
             };
@@ -100,6 +104,7 @@ impl Placement<'_, '_> {
     ) -> Option<(Draft<'d>, Vec<Spot>)> {
         let mut outcome: Option<(Draft, Vec<Spot>)> = None;
         for spot in spots {
+            self.budget.spend(1).ok()?;
             let mut draft = outcome.as_ref().map_or(from, |(draft, _)| draft).clone();
             let arrived = draft.shift(spot, direction);
             self.budget.spend(std::mem::take(&mut draft.work) + 2 + draft.changed.len()).ok()?;
@@ -152,11 +157,12 @@ pub(super) fn reachable<'a>(
     while let Some(from) = drafts.get(next).cloned() {
         next += 1;
         let size: usize = from.changed.values().map(|tasks| tasks.len()).sum();
+        budget.spend(ends.len()).ok()?;
         for &(chain, direction) in &ends {
             for task in from.tasks(chain).iter().filter(|task| network.work(task).rowwise) {
                 let mut draft = from.clone();
                 let moved = draft.shift(&(chain, task.clone()), direction).is_some();
-                complete &= !draft.chose_partner;
+                complete &= !draft.passed_over;
                 budget
                     .spend(4 + from.changed.len() + std::mem::take(&mut draft.work) + if moved { size } else { 0 })
                     .ok()?;

@@ -11,6 +11,7 @@ use crate::model::{Kind, Records, TaskId};
 
 /// A move may need other moves first, but not without end.
 const DEEPEST: usize = 32;
+const MOST_STEPS: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -31,8 +32,8 @@ pub(super) struct Draft<'a> {
     /// Each in a legal order.
     pub changed: BTreeMap<usize, Rc<Vec<Placed>>>,
     pub joined: BTreeMap<usize, Records>,
-    /// Some chain offered several partners to factorize with, and only one was tried.
-    pub chose_partner: bool,
+    /// A move that may be legal was not tried, so the layouts that this one leads to are not all known.
+    pub passed_over: bool,
     /// Counts steps.
     pub work: usize,
 }
@@ -52,7 +53,7 @@ impl<'a> Rules<'a> {
     }
 
     pub fn draft(&'a self, base: &'a Layout) -> Draft<'a> {
-        Draft { rules: self, base, changed: BTreeMap::new(), joined: BTreeMap::new(), chose_partner: false, work: 0 }
+        Draft { rules: self, base, changed: BTreeMap::new(), joined: BTreeMap::new(), passed_over: false, work: 0 }
     }
 }
 
@@ -76,7 +77,9 @@ impl<'a> Draft<'a> {
     fn shift_within(&mut self, (chain, task): &Spot, direction: Direction, depth: usize) -> Option<Vec<Spot>> {
         let network = self.rules.network;
         let (chain, feeds) = (*chain, &network.feeds);
-        if !network.work(task).rowwise || depth == 0 {
+        let too_involved = depth == 0 || self.work > MOST_STEPS;
+        self.passed_over |= too_involved;
+        if !network.work(task).rowwise || too_involved {
             return None;
         }
         match (direction, network.head_kind(chain), feeds.successors(chain)) {
@@ -106,7 +109,7 @@ impl<'a> Draft<'a> {
 
     /// The outermost task of the chain that must stay on the far side of `task`.
     fn obstacle(&mut self, chain: usize, task: &Placed, direction: Direction) -> Option<Placed> {
-        self.work += self.tasks(chain).len() / 4;
+        self.work += self.tasks(chain).len() / 2;
         let (network, mut tasks) = (self.rules.network, self.tasks(chain).iter());
         match direction {
             Direction::Up => tasks.find(|other| network.must_precede(&other.origins, &task.origins)),
@@ -136,19 +139,24 @@ impl<'a> Draft<'a> {
         direction: Direction,
         depth: usize,
     ) -> Option<Placed> {
-        let flow = self.rules.network.flow;
-        let likeness = |task: &Placed| flow.tasks[task.origins[0]].likeness;
-        let mut partners = Vec::with_capacity(chains.len());
+        let network = self.rules.network;
+        let likeness = |task: &Placed| network.flow.tasks[task.origins[0]].likeness;
+        let (mut partners, mut had_choice) = (Vec::new(), false);
         for &chain in chains {
             self.work += 1 + self.tasks(chain).len() / 8;
             let alike: Vec<&Placed> =
                 self.tasks(chain).iter().filter(|other| likeness(other) == likeness(task)).collect();
             let copy = alike.iter().find(|other| other.origins == task.origins);
             let nearest = copy.or(if direction == Direction::Up { alike.first() } else { alike.last() });
-            let (partner, several) = (if chain == own { task } else { nearest? }.clone(), alike.len() > 1);
-            self.chose_partner |= several;
-            partners.push((chain, partner));
+            let partner = if chain == own { task } else { nearest? };
+            let is_behind = |other: &Placed| match direction {
+                Direction::Up => network.must_precede(&partner.origins, &other.origins),
+                Direction::Down => network.must_precede(&other.origins, &partner.origins),
+            };
+            had_choice |= chain != own && alike.iter().any(|&other| other != partner && !is_behind(other));
+            partners.push((chain, partner.clone()));
         }
+        self.passed_over |= had_choice;
         for (chain, partner) in &partners {
             self.clear_way(*chain, partner, direction, depth)?;
         }
@@ -168,8 +176,8 @@ impl<'a> Draft<'a> {
         let (work, clash) = on_path.flat_map(|other| self.tasks(other)).fold((0, false), |(work, clash), task| {
             (work + 1, clash || task.origins.iter().any(|origin| merged.origins.binary_search(origin).is_ok()))
         });
-        self.work += work / 4;
-        self.chose_partner |= clash;
+        self.work += (work + network.chains.len()) / 2;
+        self.passed_over |= clash;
         (!clash).then_some(())
     }
 
