@@ -94,7 +94,7 @@ impl<'a> Explanation<'a> {
             Some(task) => Detail::OneTask(why::why(&planned, &chains, task)),
             None => {
                 let mut budget = budget.share(EFFORT).observed_by(None);
-                let constraints = budget.lend(budget.share(0.4), |share| constraints::costs(&planned, share));
+                let constraints = budget.lend(budget.share(0.3), |share| constraints::costs(&planned, share));
                 Detail::Whole { constraints, ranges: ranges::ranges(&planned, &chains, &mut budget) }
             }
         };
@@ -117,7 +117,7 @@ impl<'a> Explanation<'a> {
 }
 
 /// Runs `job` for each item on all cores, first with equal shares of half the budget, and then again with the rest for
-/// those that were not settled. Items for which `overhead` steps cannot be spared get `None`.
+/// the first few that were not settled. Items for which `overhead` steps cannot be spared get `None`.
 fn share_out<T: Sync, R: Send>(
     items: &[T],
     overhead: impl Fn(&T) -> usize,
@@ -127,10 +127,11 @@ fn share_out<T: Sync, R: Send>(
 ) -> Vec<Option<R>> {
     use rayon::prelude::*;
     let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
-    for portion in [0.5, 1.0] {
+    for (portion, most) in [(0.5, usize::MAX), (1.0, 40)] {
         let mut affordable = budget.share(portion / 2.0);
         let open = (0..items.len()).filter(|&index| !results[index].as_ref().is_some_and(&is_settled));
-        let open: Vec<usize> = open.take_while(|&index| affordable.spend(overhead(&items[index])).is_ok()).collect();
+        let open: Vec<usize> =
+            open.take(most).take_while(|&index| affordable.spend(overhead(&items[index])).is_ok()).collect();
         budget.charge(&affordable);
         let round = budget.share(portion);
         let run = |&index: &usize| {

@@ -44,6 +44,19 @@ impl Range {
 
 pub(super) fn ranges(planned: &Planned, chains: &[ChainView], budget: &mut Budget) -> Vec<TaskRanges> {
     let tasks = planned.plan.tasks();
+    // Numbered as planned, each search starts from the plan, which is the best guess that there is.
+    let solutions: Vec<Solution> =
+        chains.iter().map(|chain| Solution { order: chain.problem.written(), ..chain.solution.clone() }).collect();
+    let as_planned = |(chain, solution): (&ChainView, _)| {
+        let order = &chain.solution.order;
+        ChainView {
+            problem: chain.problem.part(order),
+            solution,
+            places: order.iter().map(|&task| chain.places[task]).collect(),
+            ..*chain
+        }
+    };
+    let chains: Vec<ChainView> = chains.iter().zip(&solutions).map(as_planned).collect();
     let mut jobs: Vec<(&ChainView, usize)> =
         chains.iter().flat_map(|chain| chain.solution.order.iter().map(move |&task| (chain, task))).collect();
     // Where records are many, an error matters most, so those go first in case the budget ends.
@@ -53,7 +66,7 @@ pub(super) fn ranges(planned: &Planned, chains: &[ChainView], budget: &mut Budge
             let probe = Probe { chain, options: planned.options, task, number, whole_cost: planned.plan.cost() };
             budget.lend(budget.share(portion), |share| probe.range(share))
         };
-        TaskRanges { place: chain.places[task], cost: range(Number::Cost, 0.5), sel: range(Number::Sel, 1.0) }
+        TaskRanges { place: chain.places[task], cost: range(Number::Cost, 0.7), sel: range(Number::Sel, 1.0) }
     };
     let overhead = |(chain, _): &(&ChainView, usize)| 150 * chain.problem.size() + chain.problem.len().pow(2) / 20;
     let found = share_out(&jobs, overhead, budget, examine, |ranges| ranges.cost.proven && ranges.sel.proven);
@@ -115,8 +128,8 @@ impl Probe<'_> {
             1.0
         };
         let far = (FAR * value.max(if scale > 0.0 { scale } else { 1.0 })).min(1e200).max(value);
-        let (low, low_proven) = budget.lend(budget.share(0.4), |share| self.end_towards(0.0, share));
-        let (high, high_proven) = budget.lend(budget.share(0.8), |share| self.end_towards(far, share));
+        let (low, low_proven) = self.end_towards(0.0, budget);
+        let (high, high_proven) = self.end_towards(far, budget);
         let high = if high == far { f64::INFINITY } else { high };
         let proven = low_proven && high_proven && self.chain.solution.is_proven();
         Range { value, low, high, proven, risk: self.risk(low, high, budget) }
@@ -179,7 +192,7 @@ impl Probe<'_> {
         let elsewhere = self.whole_cost - self.chain.records * self.chain.solution.cost;
         let loss = |wrong: f64| {
             let problem = self.problem_at(wrong);
-            let best = budget.lend(budget.share(0.5), |share| solve(&problem, self.options, share)).ok()?;
+            let best = solve(&problem, self.options, budget).ok()?;
             let loss = self.chain.records * (self.cost_of(self.chain.solution, &problem) - best.cost)
                 / (elsewhere + self.chain.records * best.cost);
             (loss > 0.0 && loss.is_finite()).then_some((wrong, loss))

@@ -1,5 +1,9 @@
 //! The last line of defence: checks a finished plan against the flow, trusting nothing that the optimizer did.
 
+use std::borrow::Cow;
+
+use fixedbitset::FixedBitSet;
+
 use crate::model::{Flow, Graph, Kind, Precedence};
 
 pub(super) fn verify(flow: &Flow, plan: &Graph, written: &Graph) -> Result<(), String> {
@@ -11,21 +15,24 @@ pub(super) fn verify(flow: &Flow, plan: &Graph, written: &Graph) -> Result<(), S
     for (index, task) in plan.tasks.iter().enumerate() {
         task.origins.iter().for_each(|&origin| copies[origin].push(index));
     }
-    for (task, copies) in flow.tasks.iter().zip(&copies) {
+    // For each task of the flow, all that is upstream of one of its copies.
+    let above = |copies: &Vec<usize>| match copies[..] {
+        [only] => Cow::Borrowed(paths.ancestors(only)),
+        _ => Cow::Owned(copies.iter().fold(FixedBitSet::new(), |above, &copy| &above | paths.ancestors(copy))),
+    };
+    let above: Vec<Cow<FixedBitSet>> = copies.iter().map(above).collect();
+    for ((task, copies), above) in flow.tasks.iter().zip(&copies).zip(&above) {
         let stays_whole = matches!(copies[..], [only] if plan.tasks[only].origins.len() == 1);
         if copies.is_empty() || !(stays_whole || task.work.rowwise) {
             return Err(format!("`{}` does not run exactly once", task.name));
         }
-        if copies.iter().any(|&a| copies.iter().any(|&b| paths.must_precede(a, b))) {
+        if copies.iter().any(|&copy| above.contains(copy)) {
             return Err(format!("`{}` runs twice on one path", task.name));
         }
     }
     for (earlier, later) in flow.precedence.links() {
-        let in_order = |&a: &usize| {
-            copies[later].iter().any(|&b| paths.must_precede(a, b))
-                && !copies[later].iter().any(|&b| paths.must_precede(b, a))
-        };
-        if !copies[earlier].iter().all(in_order) {
+        let all_come_first = copies[earlier].iter().all(|&copy| above[later].contains(copy));
+        if !all_come_first || copies[later].iter().any(|&copy| above[earlier].contains(copy)) {
             return Err(format!("`{}` does not come before `{}`", flow.tasks[earlier].name, flow.tasks[later].name));
         }
     }
@@ -49,4 +56,27 @@ fn check_ends(flow: &Flow, plan: &Graph, paths: &Precedence) -> Result<(), Strin
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::verify;
+    use crate::model::{Graph, Options};
+
+    #[test]
+    fn a_plan_that_was_tampered_with_is_refused() {
+        let text = "source s\ntask a { cost: 1 }\ntask b { cost: 1, sel: 0.5 }\nsink k\na before b";
+        let flow = crate::analyze(text, "test").flow.unwrap();
+        let plan = flow.plan(&Options::default()).unwrap();
+        let fault = |tamper: fn(&mut Graph)| {
+            let mut graph = plan.planned.clone();
+            tamper(&mut graph);
+            verify(&flow, &graph, &plan.written).err().unwrap_or_default()
+        };
+        assert_eq!(fault(|_| {}), "");
+        assert_eq!(fault(|graph| graph.tasks.swap(1, 2)), "`a` does not come before `b`");
+        assert_eq!(fault(|graph| graph.tasks[2] = graph.tasks[1].clone()), "`a` does not run exactly once");
+        assert_eq!(fault(|graph| graph.tasks.swap(0, 1)), "`s` is not on the way from a source to a sink");
+        assert_eq!(fault(|graph| graph.tasks[3].input = 1.0), "`k` receives 1 records and not 0.5");
+    }
 }
