@@ -34,6 +34,8 @@ fn every_spelling_of_a_table_gives_the_same_flow() {
         "Task\tcost_ms\trowsIn\trowsOut\tafter\ra\t1,5\t10.000\t2.500\ré\t1 200\t2.500\t2.500\ta",
         "sep=;\n[Draft] Steps, costs; May\n;;;\nStep;ms/record;Sel %;Needs\n\na;1,5;25 %;\n;;;\né;1.200;;a\n",
         ",id,name,Avg time per row in ms,in,out,deps\n0,1,a,1.5,\"1,000\",250,\n1,2,é,\"1,200\",250,250,1",
+        "Step,Name,Cost,Sel,After\n1,a,1.5ms,25%,\n2,é,1200ms,1,1",
+        "| name | cost | sel | after |\n| --- | ---: | :-: |---|\n| a | 1.5ms | 25% | |\n| é | 1200ms | 1 | a |",
         "name,cost,sel,after\n,(ms),%,\na,1.5,25,\né,1200,100,a",
         "name, total time (ms), records in, records out, before\n \"a\" , 6, 4, 1, \"é\"\ne\u{301}, 1.2E3, 1, 1,",
         "name,cost (ms),sel,after,\na,1.5,25%,[],\n# a remark\nname,cost (ms),sel,after,\né,1200,100%,['a'],",
@@ -42,6 +44,17 @@ fn every_spelling_of_a_table_gives_the_same_flow() {
         let outcome = import(table, "");
         assert_eq!(outcome.stderr, "", "{table}");
         assert_eq!(statements(outcome), TWO_TASKS, "{table}");
+    }
+}
+
+#[test]
+fn durations_and_accounting_zeros_are_costs() {
+    let cases = [("0:01:30", "90s"), ("1:00:00,25", "3600.25s"), ("01:30.5", "90.5s"), (" $ -   ", "0"), ("- €", "0")];
+    for (cell, cost) in cases {
+        assert_eq!(
+            statements(import(format!("name;cost;sel\na;{cell};1"), "")),
+            format!("task a {{ cost: {cost} }}\n")
+        );
     }
 }
 

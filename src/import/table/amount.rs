@@ -1,7 +1,10 @@
 //! Numbers as spreadsheets of any country show them.
 
 use super::cells::Cell;
+use super::heading::is_rate;
 use crate::diagnostic::{Code, Diagnostic};
+
+pub(super) const RATE_TO_COST: &str = "a cost is for one record: 200 records a second is a cost of `5 ms`";
 
 /// The mark before the decimals. The other one may then mark thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -44,6 +47,12 @@ impl Unit {
             _ => return None,
         })
     }
+
+    pub fn seconds(self) -> Option<f64> {
+        let Self::Time(factor, name) = self else { return None };
+        let units = [("ns", 1e-9), ("us", 1e-6), ("ms", 1e-3), ("s", 1.0), ("min", 60.0)];
+        units.into_iter().find(|(unit, _)| *unit == name).map(|(_, seconds)| factor * seconds)
+    }
 }
 
 impl Decimal {
@@ -84,9 +93,18 @@ impl Amount {
     /// `decimal` decides a number that can be read in two ways. A `count` is whole, which can decide it too.
     pub fn read(cell: &Cell, decimal: Option<Decimal>, count: bool) -> Result<Self, Diagnostic> {
         let bad = |what: &str, help: &str| cell.remark(Code::BadCell, what).help(help);
+        if let Some(seconds) = duration(cell).filter(|_| !count) {
+            return Ok(Self { value: seconds?, unit: Unit::parse("s") });
+        }
+        if is_rate(&cell.text) {
+            return Err(bad("is a rate", RATE_TO_COST));
+        }
         let (numeral, unit) = split(&cell.text);
+        let is_money = matches!(Unit::parse(&unit), Some(Unit::Money(_)));
         let value = match ([Decimal::Point, Decimal::Comma].map(|mark| mark.read(numeral)), decimal) {
-            ([None, None], _) if numeral.starts_with(['-', '−']) => {
+            // The accounting format shows zero as `$ -`.
+            ([None, None], _) if is_money && ["-", "–", "—"].contains(&numeral) => 0.0,
+            ([None, None], _) if numeral.starts_with(['-', '−']) && numeral.contains(|c: char| c.is_ascii_digit()) => {
                 return Err(bad("is negative", "it must be 0 or more"));
             }
             ([None, None], _) => return Err(bad("is not a number", "write it like `12`, `0.5`, `3 ms` or `40%`")),
@@ -109,6 +127,25 @@ impl Amount {
             _ => Ok(Self { value, unit }),
         }
     }
+}
+
+/// The seconds in `0:01:30` or `01:30.5`, if the cell has such a form.
+fn duration(cell: &Cell) -> Option<Result<f64, Diagnostic>> {
+    let (clock, fraction) = cell.text.split_once(['.', ',']).map_or((&*cell.text, None), |(a, b)| (a, Some(b)));
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let parts: Vec<&str> = clock.split(':').collect();
+    let is_clock = (2..=3).contains(&parts.len())
+        && parts.iter().copied().chain(fraction).all(is_digits)
+        && parts[1..].iter().all(|part| part.len() == 2 && *part < "60");
+    if !is_clock {
+        return None;
+    }
+    if parts.len() == 2 && fraction.is_none() {
+        let error = cell.remark(Code::AmbiguousCell, "could be hours and minutes, or minutes and seconds");
+        return Some(Err(error.help("write all three, as in `0:01:30`")));
+    }
+    let whole = parts.iter().try_fold(0.0, |sum, part| Some(60.0 * sum + f64::from(part.parse::<u32>().ok()?)))?;
+    format!("{whole}.{}", fraction.unwrap_or("0")).parse().ok().map(Ok)
 }
 
 /// The numeral, and the unit before or after it. A spreadsheet puts `'` before a number that is stored as text.

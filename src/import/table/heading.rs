@@ -51,6 +51,7 @@ pub(super) struct Heading {
     pub unit: Option<Unit>,
     /// Words in brackets that are not understood: the user's own unit, or something that changes the meaning.
     pub rest: String,
+    pub is_rate: bool,
 }
 
 impl Heading {
@@ -72,8 +73,15 @@ impl Heading {
             role => role,
         };
         aside.retain(|word| !["total", "records"].contains(&word.as_str()));
-        Some(Self { role, unit, rest: aside.join(" ") })
+        Some(Self { role, unit, rest: aside.join(" "), is_rate: is_rate(text) })
     }
+}
+
+/// Whether it speaks of so many for each unit of time, as `rows/s` does.
+pub(super) fn is_rate(text: &str) -> bool {
+    let words = words(text);
+    words.windows(2).any(|pair| pair[0] == "per" && matches!(Unit::parse(&pair[1]), Some(Unit::Time(..))))
+        || words.iter().any(|word| ["rps", "qps", "tps", "hz"].contains(&word.as_str()))
 }
 
 pub(super) fn roles() -> impl Iterator<Item = (Role, &'static str)> {

@@ -6,6 +6,7 @@ mod heading;
 mod lists;
 mod numbers;
 mod sheet;
+mod summaries;
 
 pub(crate) use amount::Decimal;
 
@@ -25,7 +26,7 @@ pub(super) fn read(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Outline, Diagnostic> {
     let mut sheet = Sheet::find(text, diagnostics)?;
-    drop_sum(&mut sheet, decimal, diagnostics);
+    summaries::drop_summaries(&mut sheet, decimal, diagnostics);
     let numbers = Numbers::new(&sheet, decimal);
     numbers.check_columns(diagnostics);
     let (tasks, fields) = (Tasks::of(&sheet), Fields::of(&sheet, diagnostics));
@@ -81,20 +82,5 @@ fn flag(cell: &Cell) -> Result<Option<String>, Diagnostic> {
         "true" | "yes" | "y" | "x" | "1" | "✓" => Ok(Some("true".to_owned())),
         "false" | "no" | "n" | "0" => Ok(None),
         _ => Err(cell.remark(Code::BadCell, "is neither yes nor no").help("write `yes`, `no`, or nothing")),
-    }
-}
-
-/// A last row called `Total` may sum up the others, or be a task that adds something up.
-fn drop_sum(sheet: &mut Sheet, decimal: Option<Decimal>, diagnostics: &mut Vec<Diagnostic>) {
-    let Some(cell) = sheet.rows.last().map(|row| sheet.name(row)) else { return };
-    if !["total", "totals", "sum", "grand total"].contains(&cell.text.to_lowercase().trim_end_matches(':')) {
-        return;
-    }
-    if Numbers::new(sheet, decimal).last_row_is_sum() {
-        let warning = cell.remark(Code::Ignored, "is taken for the sum of the rows above, and left out");
-        diagnostics.push(warning.help("if it is a task, give it another name"));
-        sheet.rows.pop();
-    } else {
-        diagnostics.push(cell.remark(Code::Assumed, "is taken for a task").help("if it is a sum, remove the row"));
     }
 }

@@ -1,11 +1,12 @@
 //! Each row's `cost` and `sel`.
 
-use super::amount::{Amount, Decimal, Unit};
+use super::amount::{Amount, Decimal, RATE_TO_COST, Unit};
 use super::cells::{Cell, Row};
 use super::heading::Role;
 use super::sheet::{Column, Sheet};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::emit::number::{in_flow, sel_in_flow};
+use crate::import::outline::one_line;
 
 /// Enough to keep what was typed.
 const TYPED: usize = 14;
@@ -52,10 +53,15 @@ impl<'a> Numbers<'a> {
             let is_cost = cell.column == self.costs.cell.column;
             let is_own_unit = is_cost && !matches!(heading.unit, Some(Unit::Time(..))) && !heading.rest.contains("per");
             let is_used = is_cost || matches!(heading.role, Role::Sel | Role::In | Role::Out);
-            if is_used && !is_own_unit && !["", "0 1", "fraction", "ratio", "factor", "count"].contains(&&*heading.rest)
-            {
+            let is_understood = ["", "0 1", "fraction", "ratio", "factor", "count"].contains(&&*heading.rest);
+            if is_used && heading.is_rate {
+                let help = if is_cost { RATE_TO_COST } else { "give numbers that do not depend on time" };
+                diagnostics.push(cell.remark(Code::BadCell, "is a rate").help(help));
+            } else if is_used && !is_own_unit && !is_understood {
+                let aside =
+                    cell.text.split_once(['(', '[']).map_or("", |(_, aside)| aside.trim_end_matches([')', ']']));
                 let error =
-                    cell.remark(Code::AmbiguousCell, format!("says `{}`, which is not understood", heading.rest));
+                    cell.remark(Code::AmbiguousCell, format!("says `{}`, which is not understood", one_line(aside)));
                 diagnostics.push(error.help("give the numbers for one record, under a heading like `cost (ms)`"));
             }
         }
@@ -104,14 +110,10 @@ impl<'a> Numbers<'a> {
         Ok((sel != 1.0).then(|| in_flow(value, TYPED) + sign))
     }
 
-    /// Whether the last row's cost is blank or the sum of the others, as under a line.
-    pub fn last_row_is_sum(&self) -> bool {
-        let cost = |row| self.amount(row, self.costs.heading.role).ok().flatten().map(|amount| amount.value);
-        let Some((last, others)) = self.sheet.rows.split_last().filter(|(_, others)| !others.is_empty()) else {
-            return false;
-        };
-        let sum: f64 = others.iter().filter_map(cost).sum();
-        cost(last).is_none_or(|total| (total - sum).abs() <= 0.01 * sum)
+    /// The cost as typed, but in seconds if it is a time, so that rows with different units add up.
+    pub fn comparable_cost(&self, row: &Row) -> Option<f64> {
+        let Amount { value, unit } = self.amount(row, self.costs.heading.role).ok()??;
+        Some(value * unit.or(self.costs.heading.unit).and_then(Unit::seconds).unwrap_or(1.0))
     }
 
     fn amount(&self, row: &Row, role: Role) -> Result<Option<Amount>, Diagnostic> {

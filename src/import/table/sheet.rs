@@ -28,12 +28,16 @@ pub(super) struct Column {
 impl Sheet {
     pub fn find(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
         let (delimiter, header) = header(text)?;
+        let numbering = numbering(text, delimiter, &header);
         let mut columns: Vec<Column> = Vec::new();
         for cell in header.iter().filter(|cell| !cell.text.is_empty()) {
-            let Some(heading) = Heading::parse(&cell.text) else {
+            let Some(mut heading) = Heading::parse(&cell.text) else {
                 diagnostics.push(unknown_column(cell));
                 continue;
             };
+            if numbering == Some(cell.column) {
+                heading.role = Role::Id;
+            }
             match columns.iter().find(|column| column.heading.role == heading.role) {
                 None => columns.push(Column { heading, cell: cell.clone() }),
                 Some(_) if heading.role == Role::Note => {}
@@ -93,7 +97,8 @@ impl Sheet {
         let is_comment = |row: &Row| filled(row).len() == 1 && ["#", "//"].iter().any(|it| row[0].text.starts_with(it));
         let below = rows(text, self.delimiter).skip_while(|row| row[0].row <= header[0].row);
         // One more than the limit, so that the compiler reports it.
-        self.rows = below.filter(|row| !repeats_header(row) && !is_comment(row)).take(MAX_TASKS + 1).collect();
+        self.rows =
+            below.filter(|row| !repeats_header(row) && !is_comment(row) && !is_rule(row)).take(MAX_TASKS + 1).collect();
         if let Some(cell) = self.rows.iter().flatten().find(|cell| cell.unclosed) {
             let error = cell.remark(Code::BadCell, "opens a quote that does not close at the cell's end");
             return Err(error.help("close it, and double any quote inside the cell"));
@@ -148,6 +153,32 @@ fn header(text: &str) -> Result<(u8, Row), Diagnostic> {
         Diagnostic::new(Code::UnknownForm, "found no header row with the columns `name` and `cost`")
             .help(format!("{EXPECTED}, parted by commas, semicolons or tabs"))
     })
+}
+
+/// Of two columns that could name the tasks, as in `Step,Name`, the one that only numbers them.
+fn numbering(text: &str, delimiter: u8, header: &Row) -> Option<usize> {
+    let is_naming = |cell: &&Cell| Heading::parse(&cell.text).is_some_and(|heading| heading.role == Role::Name);
+    let [first, second] = header.iter().filter(is_naming).map(|cell| cell.column).collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    // Most cells, not all: a row of sums or a note may stand among them.
+    let is_numeric = |column: usize| {
+        let below = rows(text, delimiter).filter(|row| row[0].row > header[0].row && !is_rule(row)).take(MAX_TASKS);
+        let cells = below.filter_map(|row| row.into_iter().nth(column)).filter(|cell| !cell.is_blank());
+        let is_number = |cell: &Cell| cell.text.chars().all(|c| c.is_ascii_digit() || ".,)#".contains(c));
+        let (numbers, others): (Row, Row) = cells.partition(is_number);
+        numbers.len() > others.len()
+    };
+    match (is_numeric(first), is_numeric(second)) {
+        (true, false) => Some(first),
+        (false, true) => Some(second),
+        _ => None,
+    }
+}
+
+/// A line drawn with characters, as under the header of a Markdown table.
+fn is_rule(row: &Row) -> bool {
+    row.iter().all(|cell| cell.text.chars().all(|c| "-=:+| ".contains(c)))
 }
 
 fn unknown_column(cell: &Cell) -> Diagnostic {
