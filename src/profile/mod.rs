@@ -72,6 +72,7 @@ impl<'a> Subject<'a> {
         }
         let idle = flow.tasks.iter().filter(|task| task.kind == Kind::Task && task.work.call.is_none());
         errors.extend(idle.map(|task| has_no_call(&task.name, task.span)));
+        errors.sort_by_key(|error| error.span().map(|span| span.start));
         if errors.is_empty() { Ok(Self { text, tree, flow }) } else { Err(errors) }
     }
 

@@ -51,3 +51,31 @@ fn a_task_that_fails_as_written_is_named_and_the_flow_is_left_alone() {
     pipeline(&tasks("a"), "import nope").run(PROFILE).fails(1, "No module named 'nope'");
     pipeline(&tasks("a"), "import os\nos.write(2, b'last words')\nos._exit(9)").run(PROFILE).fails(1, "last words");
 }
+
+#[test]
+fn tasks_without_a_function_are_reported_in_file_order() {
+    let sandbox = pipeline("task a { cost: 9 }\ntask b { cost: 1, sel: 1% }\nb before a", "");
+    for command in [PROFILE, "build test.flow --emit python"] {
+        let errors = sandbox.run(&format!("{command} --message-format short")).stderr;
+        let lines: Vec<&str> = errors.lines().filter(|line| line.contains("E502")).map(|line| &line[..11]).collect();
+        assert_eq!(lines, ["test.flow:1", "test.flow:2"], "{command}");
+    }
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn a_slip_in_the_annotation_gets_its_cure() {
+    let steps = "
+def one(r): return r['n'] > 0
+def has(r): return 'n' in r
+def each(rs): return (r for r in rs if r.get('n'))
+def every(rs): return list(rs)
+def wrong(r): return r['text']['n']";
+    let run = |annotation: &str| pipeline(&format!("task a {{ {annotation} }}"), steps).run(PROFILE);
+    run("call: \"steps.py:one\"").fails(1, "drop `.py`, as in `steps:one`");
+    run("call_all: \"steps:one\"").fails(1, "if it takes one record, use `call`");
+    run("call_all: \"steps:has\"").fails(1, "if it takes one record, use `call`");
+    run("call: \"steps:each\"").fails(1, "if it takes all the records, use `call_all`");
+    run("call: \"steps:every\"").fails(1, "if it takes all the records, use `call_all`");
+    assert!(!run("call: \"steps:wrong\"").stderr.contains("call_all"));
+}

@@ -37,6 +37,7 @@ pub(crate) fn emit(plan: &Plan, folder: &str) -> Result<String, Diagnostics> {
         let _ = writeln!(list, "    Task({}, {}{whole_stream}{rowwise}),", literal(&task.name), literal(&target(call)));
     }
     if !errors.is_empty() {
+        errors.sort_by_key(|error| error.span().map(|span| span.start));
         return Err(Diagnostics(errors));
     }
     // Each marker is sought in the template alone: a name or a folder may hold the same text.

@@ -80,7 +80,9 @@ def load(task: Task, folder: str) -> Function:
             module = f"flowc_folder.{module}"
         function: object = reduce(getattr, name.split("."), importlib.import_module(module))
     except (Exception, SystemExit) as error:
-        raise blame(f"task `{task.name}` cannot load `{task.call}` from {folder}", error) from None
+        is_file_name = module.endswith(".py") and isinstance(error, ModuleNotFoundError) and error.name == module
+        hint = f"; drop `.py`, as in `{task.call.replace('.py:', ':')}`" if is_file_name else ""
+        raise blame(f"task `{task.name}` cannot load `{task.call}` from {folder}", error, hint) from None
     if not callable(function):
         raise Failure(f"task `{task.name}` calls `{task.call}`, which is not a function", "")
     return function
@@ -104,7 +106,8 @@ def call(task: Task, function: Function, stream: Stream) -> Stream:
             else:
                 raise TypeError(f"it returned {kind(result)}, not a dict, a bool, or a list or iterator of dicts")
         except (Exception, SystemExit) as error:
-            raise blame(f"task `{task.name}` failed on {line}", error) from None
+            hint = "; if it takes all the records, use `call_all`" if took_keys_for_records(error, record) else ""
+            raise blame(f"task `{task.name}` failed on {line}", error, hint) from None
 
 
 def call_all(task: Task, function: Function, stream: Stream) -> Stream:
@@ -128,18 +131,35 @@ def call_all(task: Task, function: Function, stream: Stream) -> Stream:
             yield (line if new is latest else f"{line} or earlier"), detached(new)
     except (Exception, SystemExit) as error:
         if not upstream:
-            raise blame(f"task `{task.name}` failed after reading {line}", error) from None
+            signs = ("'generator'", "returned a value of type bool", "returned a value of type dict")
+            is_swapped = isinstance(error, TypeError | AttributeError) and any(sign in str(error) for sign in signs)
+            hint = "; if it takes one record, use `call`" if is_swapped else ""
+            raise blame(f"task `{task.name}` failed after reading {line}", error, hint) from None
     if upstream:
         raise upstream[0]
 
 
+def took_keys_for_records(error: BaseException, record: Record) -> bool:
+    """A function that loops over a stream gets the keys when it is given one record."""
+    if not isinstance(error, TypeError | AttributeError):
+        return False
+    variables = (value for frame, _ in traceback.walk_tb(error.__traceback__) for value in frame.f_locals.values())
+    holds_key = any(value is key for value in variables for key in record)
+    signs = ("'str' object", "string indices", "type str among")
+    return "'dict' object is not an iterator" in str(error) or (holds_key and any(sign in str(error) for sign in signs))
+
+
 def detached(record: object) -> Record:
     """A copy, so that a later task that changes this record in place changes no other."""
+    copies: dict[int, Any] = {}  # Two fields that share a value still do, whichever task comes next.
 
     def copy(value: Any) -> Any:
-        if type(value) is dict:
-            return {key: copy(item) for key, item in value.items()}
-        return [copy(item) for item in value] if type(value) is list else value
+        if type(value) not in (dict, list):
+            return value
+        if id(value) not in copies:
+            is_dict = type(value) is dict
+            copies[id(value)] = {key: copy(item) for key, item in value.items()} if is_dict else list(map(copy, value))
+        return copies[id(value)]
 
     if not isinstance(record, dict):
         raise TypeError(f"it gave {kind(record)} among its records, which must be dicts")
@@ -151,11 +171,11 @@ def kind(value: object) -> str:
     return "None" if value is None else f"a value of type {name}"
 
 
-def blame(what: str, error: BaseException) -> Failure:
+def blame(what: str, error: BaseException, hint: str = "") -> Failure:
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if frame.filename not in (frames[0].filename, importlib.__file__)]
     trace = traceback.format_list([frame for frame in theirs if not frame.filename.startswith("<")])
-    return Failure(f"{what}: {type(error).__name__}: {error}", "".join(trace))
+    return Failure(f"{what}: {type(error).__name__}: {error}{hint}", "".join(trace))
 
 
 # Files
