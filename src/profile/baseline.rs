@@ -19,6 +19,13 @@ pub(super) struct Baseline {
     confirmed: bool,
 }
 
+/// A sign that a task depends on more than the record in hand, or acts on more.
+pub(super) enum State<'a> {
+    OtherResult,
+    Counters(&'a BTreeSet<String>),
+    UsesNoField,
+}
+
 /// A run with the records of the written order, or else what went wrong.
 pub(super) type Verdict = Result<Run, String>;
 
@@ -116,9 +123,18 @@ impl Baseline {
         Err(unrepeatable("other records came out the second time, or in another order"))
     }
 
-    /// Whether the result of the task at this place depends on more than the record in hand.
-    pub fn keeps_state(&self, place: usize) -> bool {
-        self.traces[place].varying.as_ref().is_none_or(|fields| !fields.is_subset(&self.unstable))
+    /// Why the task at this place must not move, if it must not.
+    pub fn state(&self, place: usize) -> Option<State<'_>> {
+        let trace = &self.traces[place];
+        let uses_no_field = !trace.whole && trace.reads.is_empty() && trace.writes.is_empty();
+        if trace.varying.as_ref().is_none_or(|fields| !fields.is_subset(&self.unstable)) {
+            Some(State::OtherResult)
+        } else if !trace.counters.is_empty() {
+            Some(State::Counters(&trace.counters))
+        } else {
+            let could_move = self.run.tasks[place].input > 0 && trace.rowwise;
+            (uses_no_field && could_move).then_some(State::UsesNoField)
+        }
     }
 }
 

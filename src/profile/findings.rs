@@ -27,6 +27,9 @@ pub(super) enum Change {
     Include(Fields),
     /// Sets `true`, unless the declaration says how it may move.
     Hold,
+    /// Stays as it is now, even if a task that it is `like` gets another value. This is its value but for lists
+    /// that it inherits.
+    Keep(String),
 }
 
 pub(super) fn of<'a>(flow: &'a Flow, baseline: &Baseline) -> Vec<Finding<'a>> {
@@ -50,12 +53,10 @@ pub(super) fn of<'a>(flow: &'a Flow, baseline: &Baseline) -> Vec<Finding<'a>> {
             changes.extend([sel(measure), (Key::Reads, Change::Include(reads))]);
         }
         written.extend(declared(task.work.written()).into_iter().chain(writes.iter().cloned()));
-        if !writes.is_empty() {
-            changes.push((Key::Writes, Change::Include(writes)));
-        }
-        if !task.work.barrier && (measure.input == 0 || baseline.keeps_state(place)) {
-            changes.push((Key::Barrier, Change::Hold));
-        }
+        let writes = if writes.is_empty() { Change::Keep("[]".to_owned()) } else { Change::Include(writes) };
+        let is_held = !task.work.barrier && (measure.input == 0 || baseline.state(place).is_some());
+        let barrier = if is_held { Change::Hold } else { Change::Keep(task.work.barrier.to_string()) };
+        changes.extend([(Key::Writes, writes), (Key::Barrier, barrier)]);
         findings.push(Finding { task: &task.name, changes });
     }
     for task in flow.tasks.iter().filter(|task| task.kind != Kind::Task) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::findings::{Change, Finding};
 use crate::syntax::tree::{Annotation, Declaration, Name, Tree, Value};
@@ -16,6 +16,11 @@ pub(super) type Edit = (Range<usize>, String);
 pub(super) fn annotate(text: &str, tree: &Tree, findings: &[Finding]) -> String {
     let declarations: FxHashMap<&str, &Declaration> =
         tree.declarations().map(|it| (it.name.text.as_str(), it)).collect();
+    let changed: FxHashSet<(&str, &str)> = findings
+        .iter()
+        .flat_map(|finding| finding.changes.iter().map(move |(key, change)| (finding.task, key.name(), change)))
+        .filter_map(|(task, key, change)| (!matches!(change, Change::Keep(_))).then_some((task, key)))
+        .collect();
     let mut edits = Vec::new();
     for finding in findings {
         let declaration = declarations[finding.task];
@@ -26,6 +31,13 @@ pub(super) fn annotate(text: &str, tree: &Tree, findings: &[Finding]) -> String 
             })
         };
         let said = |key: Key| models().find_map(|declaration| value_of(declaration, key));
+        let model_changes =
+            |key: Key| models().skip(1).any(|model| changed.contains(&(model.name.text.as_str(), key.name())));
+        let with_inherited = |key: Key, fields: &BTreeSet<String>| {
+            let inherited = if let Some(Value::List(names, _)) = said(key) { names.as_slice() } else { &[] };
+            let all: BTreeSet<&String> = fields.iter().chain(inherited.iter().map(|name| &name.text)).collect();
+            format!("[{}]", all.into_iter().map(|field| spell(field)).collect::<Vec<_>>().join(", "))
+        };
         let mut new = Vec::new();
         for (key, change) in &finding.changes {
             let value = match (change, value_of(declaration, *key)) {
@@ -33,13 +45,13 @@ pub(super) fn annotate(text: &str, tree: &Tree, findings: &[Finding]) -> String 
                     edits.extend(extend_list(text, listed, span.range(), fields));
                     continue;
                 }
-                (Change::Include(fields), _) => {
-                    let inherited = if let Some(Value::List(names, _)) = said(*key) { names.as_slice() } else { &[] };
-                    let all: BTreeSet<&String> = fields.iter().chain(inherited.iter().map(|name| &name.text)).collect();
-                    format!("[{}]", all.into_iter().map(|field| spell(field)).collect::<Vec<_>>().join(", "))
+                (Change::Include(fields), _) => with_inherited(*key, fields),
+                (Change::Keep(_), own) if own.is_some() || !model_changes(*key) => continue,
+                (Change::Keep(_), _) if matches!(said(*key), Some(Value::List(..))) => {
+                    with_inherited(*key, &BTreeSet::new())
                 }
                 (Change::Reset(_), None) if said(Key::Like).is_none() => continue,
-                (Change::Set(value) | Change::Reset(value), _) => value.clone(),
+                (Change::Set(value) | Change::Reset(value) | Change::Keep(value), _) => value.clone(),
                 (Change::Hold, _) if said(Key::Barrier).or(said(Key::Rowwise)).is_some() => continue,
                 (Change::Hold, _) => "true".to_owned(),
             };

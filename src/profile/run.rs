@@ -12,10 +12,12 @@ use crate::model::{Flow, TaskId};
 pub(crate) const BOOTSTRAP: &str = include_str!("python/bootstrap.py");
 
 /// Each after those that it imports.
-const MODULES: [(&str, &str); 7] = [
+const MODULES: [(&str, &str); 9] = [
     ("program", PROGRAM),
     ("timing", include_str!("python/timing.py")),
     ("watched", include_str!("python/watched.py")),
+    ("nested", include_str!("python/nested.py")),
+    ("variables", include_str!("python/variables.py")),
     ("fingerprint", include_str!("python/fingerprint.py")),
     ("tracing", include_str!("python/tracing.py")),
     ("replay", include_str!("python/replay.py")),
@@ -78,12 +80,16 @@ pub(super) struct Trace {
     pub writes: BTreeSet<String>,
     /// The fields of the records that it received.
     pub seen: BTreeSet<String>,
+    /// It ran as a task that takes each record on its own.
+    pub rowwise: bool,
     /// It looked at whole records.
     pub whole: bool,
     /// It may drop fields that it does not know.
     pub replaces: bool,
     /// The fields that differed when it was given the same records again. `None` if other records came out.
     pub varying: Option<BTreeSet<String>>,
+    /// Its variables that changed even when it was given one record twice in a row.
+    pub counters: BTreeSet<String>,
 }
 
 #[derive(Deserialize)]

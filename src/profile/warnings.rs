@@ -1,6 +1,7 @@
 //! Reasons to trust a profile less.
 
 use super::Profile;
+use super::baseline::State;
 use super::report::list;
 use super::run::Measure;
 use crate::diagnostic::{Code, Diagnostic};
@@ -25,8 +26,8 @@ impl Profile {
             if are_far_apart(written, planned) {
                 warnings.push(correlated(task, written, planned));
             }
-            if baseline.keeps_state(place) {
-                warnings.push(keeps_state(task, self.flow.tasks[id].work.barrier));
+            if let Some(state) = baseline.state(place) {
+                warnings.push(keeps_state(task, &state, self.flow.tasks[id].work.barrier));
             }
         }
         if !baseline.unstable.is_empty() {
@@ -80,13 +81,22 @@ fn correlated(task: &Task, written: &Measure, planned: &Measure) -> Diagnostic {
         .help("the prediction takes them to be independent, so go by the measured speed-up")
 }
 
-fn keeps_state(task: &Task, is_barrier: bool) -> Diagnostic {
+fn keeps_state(task: &Task, state: &State, is_barrier: bool) -> Diagnostic {
     let help = if is_barrier {
         "as a barrier it keeps its place, and on Dask it runs in one process"
     } else {
         "its annotations let it move and run on several workers; give it `barrier: true` unless that is meant"
     };
-    Diagnostic::new(Code::KeepsState, format!("`{}` gave another result when it got the same record again", task.name))
-        .label(task.span, "keeps state, or draws random numbers")
-        .help(help)
+    let (sign, cause) = match state {
+        State::OtherResult => {
+            ("gave another result when it got the same record again".to_owned(), "keeps state, or draws random numbers")
+        }
+        State::Counters(names) => {
+            (format!("changes {} even when it gets the same record again", list(*names)), "keeps state")
+        }
+        State::UsesNoField => {
+            ("reads no field and writes none".to_owned(), "can only go by state or chance, or have a side effect")
+        }
+    };
+    Diagnostic::new(Code::KeepsState, format!("`{}` {sign}", task.name)).label(task.span, cause).help(help)
 }

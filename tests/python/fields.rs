@@ -18,7 +18,7 @@ fn observed(bodies: &[&str]) -> Vec<String> {
 #[ignore = "needs Python"]
 fn access_by_key_names_just_that_field() {
     let cases = [
-        ("return True", "reads: []"),
+        ("return True", "reads: [], barrier: true"),
         ("return r['n'] > 0 and 'x' not in r and r.get('two words') is None", "reads: [n, \"two words\", x]"),
         ("return '%(n)s' % r == '{n}'.format_map(r)", "reads: [n]"),
         ("r['x'] = 1; return r", "reads: [], writes: [x]"),
@@ -28,6 +28,11 @@ fn access_by_key_names_just_that_field() {
         ("del r['n']; r.pop('x', None); return r", "reads: [n, x], writes: [n, x]"),
         ("r.setdefault('n', 0); yield r", "reads: [n], writes: [n]"),
         ("r['meta']['tags'].append(1); return [r]", "reads: [meta], writes: [meta]"),
+        ("r['meta']['tags'] = r['meta']['tags']; return r", "reads: [meta], writes: [meta]"),
+        ("r['meta'].pop('x', None); return r", "reads: [meta], writes: [meta]"),
+        ("r['meta']['tags'].sort(key=str); return r", "reads: [meta], writes: [meta]"),
+        ("copy.deepcopy(r['meta'])['tags'].append(1); return r", "reads: [meta]"),
+        ("r['x'] = json.dumps(r['meta']); return r", "reads: [meta], writes: [x]"),
         ("return r['meta']['tags'] == []", "reads: [meta]"),
         ("r['a\\nb'] = r[''] = float('nan'); return r", "reads: [], writes: [\"(blank)\", \"a\\\\nb\"]"),
     ];

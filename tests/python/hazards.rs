@@ -93,6 +93,62 @@ fn a_task_with_state_or_dice_becomes_a_barrier() {
 
 #[test]
 #[ignore = "needs Python"]
+fn state_that_the_sample_does_not_exhaust_makes_a_barrier() {
+    let counting = "counts[r['n']] += 1; return counts[r['n']]";
+    let cases = [
+        (format!("def held(r): {counting} <= 2"), "gave another result"),
+        (format!("def held(r): {counting} <= 99"), "changes `counts` even"),
+        (format!("def count(r): {counting}\ndef held(r): return count(r) <= 99"), "changes `counts` even"),
+        (format!("def held(r, counts=Counter()): {counting} <= 99"), "changes `counts` even"),
+        (format!("def make(counts):\n def f(r): {counting} <= 99\n return f\nheld = make(Counter())"), "`counts`"),
+        ("class A:\n n = 0\n def __call__(s, r): s.n += 1; return r['n'] + s.n < 9999\nheld = A()".into(), "`n`"),
+        ("n = 0\ndef held(r): global n; n += 1; return n <= 1000".into(), "changes `n` even"),
+        ("def held(r): print('.'); return True".into(), "reads no field and writes none"),
+    ];
+    for (held, sign) in cases {
+        let steps =
+            format!("from collections import Counter\ncounts = Counter()\n{held}\ndef late(r): return r['n'] > 9");
+        let sandbox = hazard("held late", &steps);
+        let warnings = profile(&sandbox).stderr;
+        assert!(warnings.contains("W503") && warnings.contains(sign), "{held}\n{warnings}");
+        let found = annotations(&sandbox, "held");
+        assert!(found.ends_with("barrier: true") && !found.contains("text"), "{held}\n{found}");
+    }
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn a_cache_is_not_state() {
+    let steps = "
+import functools
+cache = {}
+@functools.lru_cache(4)
+def square(n): return n * n
+def cached(r):
+    if len(cache) > 4: cache.clear()
+    r['square'] = cache.setdefault(r['n'], square(r['n'])); return r";
+    let sandbox = hazard("cached", steps);
+    assert!(!profile(&sandbox).stderr.contains("W503"));
+    assert_eq!(annotations(&sandbox, "cached"), "reads: [n], writes: [square]");
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn fields_that_share_a_value_are_written_together() {
+    let steps = "
+def alias(r): r['tags'] = r['meta']['tags']; return r
+def copies(r): yield r if r['n'] >= 0 else {}
+def add(r): slow(); r['tags'].append(r['n']); return r
+def few(r): return sum(r['meta']['tags']) < 20";
+    let sandbox = hazard("alias copies add few", steps);
+    profile(&sandbox);
+    assert_eq!(annotations(&sandbox, "alias"), "reads: [meta], writes: [tags]");
+    assert_eq!(annotations(&sandbox, "add"), "reads: [n, tags], writes: [meta, tags]");
+    assert_eq!(same_as_written(&sandbox).len(), 20);
+}
+
+#[test]
+#[ignore = "needs Python"]
 fn values_that_never_compare_equal_do_not_hold_a_task_back() {
     let steps = "
 def stamp(r): slow(); r['id'] = uuid.uuid4().hex; return r
@@ -116,6 +172,6 @@ fn a_written_order_that_does_not_repeat_is_refused() {
 fn a_task_that_saw_nothing_is_held_in_place() {
     let sandbox = hazard("none unseen", "def none(r): slow(); return False\ndef unseen(r): return True");
     assert!(profile(&sandbox).stderr.contains("saw no record"));
-    assert_eq!(annotations(&sandbox, "none"), "sel: 0.25%, reads: []");
+    assert_eq!(annotations(&sandbox, "none"), "sel: 0.25%, reads: [], barrier: true");
     assert_eq!(annotations(&sandbox, "unseen"), "barrier: true");
 }

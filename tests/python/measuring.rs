@@ -3,14 +3,12 @@
 use crate::common::{Outcome, Sandbox};
 use crate::pipeline::{annotations, pipeline, profile, tasks};
 
-/// Python loads this at start. Only `spend` moves the clock.
+/// Python loads this at start. Only `spend` moves the clock, which is kept in `time` so that it is no task's state.
 const CLOCK: &str = "
 import time
-now = 0.0
-def spend(ms):
-    global now
-    now += ms / 1000
-time.perf_counter = lambda: now";
+time.now = 0.0
+def spend(ms): time.now += ms / 1000
+time.perf_counter = lambda: time.now";
 
 fn measured(functions: &str, steps: &str) -> (Sandbox, String) {
     let sandbox = pipeline(&tasks(functions), &format!("from sitecustomize import spend\n{steps}"));

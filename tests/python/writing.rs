@@ -65,6 +65,18 @@ fn a_task_that_is_like_another_gets_its_own_numbers() {
 
 #[test]
 #[ignore = "needs Python"]
+fn a_task_does_not_inherit_what_is_found_for_its_model() {
+    let steps = format!("{STEPS}\nseen = []\ndef number(r): seen.append(1); r['place'] = len(seen); return r");
+    let sandbox = pipeline(&(tasks("number") + "task b { like: number, call: \"steps:small\" }\n"), &steps);
+    for _ in 0..2 {
+        profile(&sandbox);
+        assert_eq!(annotations(&sandbox, "number"), "reads: [], writes: [place], barrier: true");
+        assert_eq!(annotations(&sandbox, "b"), "sel: 1, reads: [n], writes: [], barrier: false");
+    }
+}
+
+#[test]
+#[ignore = "needs Python"]
 fn an_edit_made_during_the_run_is_not_overwritten() {
     let sandbox = pipeline(&tasks("small"), &format!("open('test.flow', 'w').write('// edited'){STEPS}"));
     sandbox.run("profile test.flow --input in.jsonl --write").fails(2, "was edited meanwhile");

@@ -7,6 +7,7 @@ from typing import Any
 
 from fingerprint import differing, fields_of
 from program import Failure, Function, Record, Task, call
+from variables import Variables
 
 EXAMPLES = 10  # of records that were dropped, of those that were kept, and of those that became several
 
@@ -46,6 +47,17 @@ class Replay:
         if len(alike) < EXAMPLES:
             alike.append((original, results))
 
+    def examine(self, reads: set[Any] | None) -> tuple[set[Any] | None, bool]:
+        """Gives the varying fields, and whether the task reads more than `reads`. None stands for every field."""
+        varying = self.varying_fields()
+        if varying is None or reads is None or not self.needs_more_than(reads, varying):
+            return varying, False
+        # The control: if whole records now give other results too, the cause is state and not the missing fields.
+        control = self.varying_fields()
+        if control is None:
+            return None, False
+        return varying | control, control <= varying or self.needs_more_than(reads, varying | control)
+
     def varying_fields(self) -> set[Any] | None:
         """The fields that come out otherwise the second time, or None if other records come out."""
         varying: set[Any] = set()
@@ -64,11 +76,25 @@ class Replay:
             for again, first in self.again(reads)
         )
 
+    def counters(self, folder: str) -> set[str]:
+        """The variables that change even when a record comes twice in a row. A cache does not."""
+        module = self.task.call.split(":")[0]
+        changed: set[str] = set()
+        for (original, _), *_ in self.examples.values():
+            self.results(original, None)
+            before = Variables(self.function, module, folder)
+            self.results(original, None)
+            changed |= Variables(self.function, module, folder).changed_since(before)
+        return changed
+
     def again(self, only: set[Any] | None) -> Iterator[tuple[Results | None, Results]]:
         for alike in self.examples.values():
             for original, first in alike:
-                record = {key: value for key, value in copy.deepcopy(original).items() if only is None or key in only}
-                try:
-                    yield [fields_of(new) for _, new in call(self.task, self.function, iter([("", record)]))], first
-                except Failure:
-                    yield None, first
+                yield self.results(original, only), first
+
+    def results(self, original: Record, only: set[Any] | None) -> Results | None:
+        record = {key: value for key, value in copy.deepcopy(original).items() if only is None or key in only}
+        try:
+            return [fields_of(new) for _, new in call(self.task, self.function, iter([("", record)]))]
+        except Failure:
+            return None

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from fingerprint import differing, fields_of, fingerprint
+from nested import unwatch, watch
 from program import Function, Record
 from timing import is_stream
 from watched import Uses, Watched
@@ -12,7 +13,7 @@ Fields = dict[Any, object]
 
 
 class Tracer:
-    """Reads are noted as they happen. Writes are also found by comparing, which sees nested changes."""
+    """Uses are noted as they happen. Writes are also found by comparing, which sees into other objects."""
 
     def __init__(self, plain: bool) -> None:
         self.plain = plain  # for a task that insists on a real dict
@@ -26,6 +27,11 @@ class Tracer:
     def replaces(self) -> bool:
         """Whether a field that it has never met might not get through it."""
         return self.deletes if self.uses.whole else self.builds
+
+    def writes(self, aliases: set[frozenset[Any]]) -> set[Any]:
+        """Fields that share a value anywhere in the flow may share it here in another order."""
+        inside = self.uses.writes_inside
+        return self.uses.writes.union(inside, *(group for group in aliases if group & inside))
 
     def call(self, function: Function) -> Function:
         def traced(record: Record) -> Any:
@@ -64,16 +70,12 @@ class Tracer:
     def give(self, record: Record) -> tuple[Record, Fields]:
         self.seen.update(record)
         before = fields_of(record, exact=True)
-        if self.plain:
-            return record, before
-        watched = Watched(record)
-        watched._uses = self.uses
-        return watched, before
+        return record if self.plain else watch(record, self.uses), before
 
     def take(self, new: Any, given: Record, before: Fields) -> Any:
         if not isinstance(new, dict):
             return new
-        record = {key: self.unwrapped(value) for key, value in dict.items(new)}
+        record = unwatch(new, self.uses)
         # What cannot be looked into has changed if the task could reach it.
         after = {key: fingerprint(value, True, self.reached(key) or None) for key, value in record.items()}
         changed = differing(before, after)
@@ -86,13 +88,6 @@ class Tracer:
 
     def reached(self, key: object) -> bool:
         return self.uses.whole or key in self.uses.reads
-
-    def unwrapped(self, value: Any) -> Any:
-        """A record that is put inside another has been read whole."""
-        self.uses.whole |= isinstance(value, Watched)
-        if type(value) in (dict, Watched):
-            return {key: self.unwrapped(item) for key, item in dict.items(value)}
-        return type(value)(map(self.unwrapped, value)) if type(value) in (list, tuple) else value
 
 
 def landmarks(record: object) -> list[str]:

@@ -8,11 +8,14 @@ class Uses:
     def __init__(self) -> None:
         self.reads: set[Any] = set()
         self.writes: set[Any] = set()
+        self.writes_inside: set[Any] = set()  # the fields in whose dicts and lists it wrote
+        self.aliases: set[frozenset[Any]] = set()  # the groups of fields that shared a dict or a list
         self.whole = False  # It looked at the record as a whole, so any field may matter.
 
 
 class Watched(dict[Any, Any]):
-    __slots__ = ("_uses",)
+    __slots__ = ("_original", "_uses")
+    _original: dict[Any, Any]
     _uses: Uses
 
     def update(self, *others: Any, **fields: Any) -> None:

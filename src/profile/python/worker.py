@@ -52,18 +52,22 @@ class Stage:
     def report(self) -> Message:
         return {"input": self.meter.records, "output": self.output, "cost": self.meter.seconds_per_record()}
 
-    def trace(self, tracer: Tracer) -> Message:
-        # A barrier may have side effects, and is held in place anyway.
-        varying = self.replay.varying_fields() if self.task.rowwise else set()
-        if self.task.rowwise and varying is not None and not tracer.uses.whole:
-            tracer.uses.whole = self.replay.needs_more_than(tracer.uses.reads, varying)
+    def trace(self, tracer: Tracer, aliases: set[frozenset[Any]], folder: str) -> Message:
+        varying: set[Any] | None = set()
+        counters: set[str] = set()
+        if self.task.rowwise:  # A barrier may have side effects, and is held in place anyway.
+            varying, reads_more = self.replay.examine(None if tracer.uses.whole else tracer.uses.reads)
+            tracer.uses.whole |= reads_more
+            counters = self.replay.counters(folder)
         return {
             "reads": names(tracer.uses.reads),
-            "writes": names(tracer.uses.writes),
+            "writes": names(tracer.writes(aliases)),
             "seen": names(tracer.seen),
+            "rowwise": self.task.rowwise,
             "whole": tracer.uses.whole,
             "replaces": tracer.replaces,
             "varying": None if varying is None else names(varying),
+            "counters": names(counters),
         }
 
 
@@ -92,11 +96,12 @@ def run(request: Message, stages: list[Stage], send: Callable[[Message], None]) 
         # Tasks that add fields in another order still give the same record.
         for field, value in json.loads(write(item)).items():
             digests[printable(field)].update(json.dumps([index, value], sort_keys=True).encode())
+    aliases = {group for stage in stages if stage.tracer for group in stage.tracer.uses.aliases}
     return {
         "read": {"input": reading.records, "output": reading.records, "cost": reading.seconds_per_record()},
         "write": {"input": writing.records, "output": writing.records, "cost": writing.seconds_per_record()},
         "tasks": [stage.report() for stage in stages],
-        "traces": [stage.trace(stage.tracer) for stage in stages if stage.tracer],
+        "traces": [stage.trace(stage.tracer, aliases, request["folder"]) for stage in stages if stage.tracer],
         "digests": {field: digest.hexdigest() for field, digest in digests.items()},
     }
 

@@ -1,0 +1,88 @@
+"""The variables that outlive a call of a task: globals, closures, defaults and attributes in the user's own code."""
+
+import itertools
+import os
+import sys
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+MOST_ITEMS = 50_000  # Of a larger collection, such as a vocabulary, only the length is taken.
+MOST_LEVELS = 30
+
+
+class Variables:
+    """Their values now. Libraries are not looked into: what they count is their own affair."""
+
+    def __init__(self, function: object, module: str, folder: str) -> None:
+        self.module, self.folder = module, os.path.join(folder, "")
+        self.values: dict[tuple[str, int], object] = {}  # by name and owner
+        self.visited: dict[int, object] = {}
+        self.frozen(function, 0)
+
+    def changed_since(self, earlier: "Variables") -> set[str]:
+        return {name for (name, owner), value in self.values.items() if earlier.values.get((name, owner)) != value}
+
+    def frozen(self, value: Any, level: int) -> object:
+        if value is None or isinstance(value, str | bytes | int):
+            return value
+        if isinstance(value, float | itertools.count):
+            return repr(value)
+        if level > MOST_LEVELS:
+            return None
+        if isinstance(value, dict | list | tuple | deque | set) and len(value) > MOST_ITEMS:
+            return len(value)
+        if isinstance(value, set):
+            return frozenset(value)
+        if id(value) in self.visited:
+            return None
+        self.visited[id(value)] = value
+        if isinstance(value, dict):
+            return {key: self.frozen(item, level + 1) for key, item in list(value.items())}
+        if isinstance(value, list | tuple | deque):
+            return [self.frozen(item, level + 1) for item in list(value)]
+        for name, item in list(self.held_by(value)):
+            self.values[name, id(value)] = self.frozen(item, level + 1)
+        return None
+
+    def held_by(self, value: Any) -> Iterator[tuple[str, object]]:
+        if isinstance(value, MethodType):
+            yield from [("self", value.__self__), ("method", value.__func__)]
+        elif isinstance(value, staticmethod | classmethod):
+            yield "method", value.__func__
+        elif isinstance(value, partial):
+            yield from [("function", value.func), ("args", value.args), *value.keywords.items()]
+        elif isinstance(value, FunctionType):
+            yield from vars(value).items()  # A library's decorator keeps the user's function here.
+            if self.is_own(value.__globals__.get("__name__")):
+                yield from used_by(value)
+        elif self.is_own(value.__name__ if isinstance(value, ModuleType) else class_of(value).__module__):
+            attributes = getattr(value, "__dict__", {}).items()
+            yield from ((name, item) for name, item in attributes if name == "__call__" or not name.startswith("__"))
+            yield "class", value.__bases__ if isinstance(value, type) else type(value)
+
+    def is_own(self, module: object) -> bool:
+        path = getattr(sys.modules.get(str(module)), "__file__", None) or ""
+        return module == self.module or (path.startswith(self.folder) and "-packages" not in path)
+
+
+def class_of(value: object) -> type:
+    return value if isinstance(value, type) else type(value)
+
+
+def used_by(function: FunctionType) -> Iterator[tuple[str, object]]:
+    code = function.__code__
+    yield from ((name, function.__globals__[name]) for name in names_in(code) if name in function.__globals__)
+    yield from zip(reversed(code.co_varnames[: code.co_argcount]), reversed(function.__defaults__ or ()), strict=False)
+    yield from (function.__kwdefaults__ or {}).items()
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):  # It has no value yet.
+            yield name, cell.cell_contents
+
+
+def names_in(code: CodeType) -> list[str]:
+    inner = (name for constant in code.co_consts if isinstance(constant, CodeType) for name in names_in(constant))
+    return list(dict.fromkeys([*code.co_names, *inner]))
