@@ -105,8 +105,10 @@ impl Measured {
             let points: Vec<(f64, f64)> =
                 rows.iter().filter_map(|&row| Some((x(row), scale.y(self.rows[row][line]?)))).collect();
             let path: Vec<String> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+            // A good heuristic lies right under the optimum, and must show through.
+            let dashes = if number + 1 == lines.len() { "5 5" } else { "none" };
             canvas.add(format_args!(
-                r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="2"/>"#,
+                r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}"/>"#,
                 path.join(" ")
             ));
             points.iter().for_each(|(x, y)| {
