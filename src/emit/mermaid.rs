@@ -69,6 +69,7 @@ fn escape(line: &str) -> String {
     let escaped: String = (0..chars.len())
         .map(|at| if is_plain(at) { chars[at].to_string() } else { format!("#{};", u32::from(chars[at])) })
         .collect();
-    // Its lexer takes any line that holds `direction TB` for a statement.
-    escaped.replace("direction ", "direction#32;")
+    // Its lexer takes any line that holds `direction TB` for a statement. It looks for `$$` formulas after the codes are
+    // read, so an invisible word joiner keeps dollar signs apart.
+    escaped.replace("direction ", "direction#32;").replace("#36;", "#36;#8288;")
 }

@@ -15,7 +15,8 @@ function shownLines(label) {
   return label.split(/<br\s*\/?>/).map((line) => {
     const element = window.document.createElement("div");
     element.innerHTML = line.replaceAll("ﬂ°°", "&#").replaceAll("¶ß", ";");
-    return element.children.length > 0 ? null : element.textContent;
+    const isMarkup = element.children.length > 0 || element.textContent.includes("$$");
+    return isMarkup ? null : element.textContent.replaceAll("\u2060", "");
   });
 }
 
