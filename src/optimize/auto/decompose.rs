@@ -132,8 +132,9 @@ impl<'a> Decomposer<'a> {
             let _ = peel(problem, &mut start, negligible, self.budget);
             return Ordered::starting_with(problem, start);
         }
-        let first_try = self.budget.at_most(FIRST_TRY);
-        if problem.block(&problem.written()).sel < STRONG_FILTERS {
+        let is_steep = problem.block(&problem.written()).sel < STRONG_FILTERS;
+        let first_try = self.budget.at_most(if is_steep { 8 * FIRST_TRY } else { FIRST_TRY });
+        if is_steep {
             let mut bracket = Bracket::around(problem);
             if self.budget.lend(first_try, |budget| narrow(problem, &mut bracket, negligible, budget)).is_ok() {
                 return Ordered::bracketed(problem, bracket);
