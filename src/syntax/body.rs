@@ -22,6 +22,15 @@ impl<'a> Reader<'a> {
                     annotations.push(self.annotation(part.clone()));
                 }
                 Rule::junk => self.report_junk(span, None),
+                Rule::semicolon => {
+                    unseparated = None;
+                    self.report(
+                        Diagnostic::new(Code::Punctuation, "unexpected `;` among the annotations")
+                            .label(span, "not a separator here")
+                            .help("separate annotations with `,` or a new line")
+                            .fix(span, ","),
+                    );
+                }
                 _ => unseparated = None,
             }
         }
@@ -176,7 +185,6 @@ impl<'a> Reader<'a> {
     fn report_junk(&mut self, span: Span, key: Option<Key>) {
         let junk = self.text[span.range()].trim_end();
         let help = match key {
-            _ if junk.starts_with(';') => "separate annotations with `,` or a new line".to_owned(),
             Some(key) => format!("write it like `{}`", key.example()),
             None => "annotations are written like `{ cost: 2, sel: 0.5 }`".to_owned(),
         };

@@ -272,7 +272,13 @@ impl<'a> Parser<'a> {
             (Some(from), _) if inputs.is_empty() => Some(("a segment's name after `from`", self.reader.span(from))),
             _ => find(Rule::open_brace).is_none().then_some(("`{` to open the segment", head.after())),
         };
-        if let Some((what, span)) = expected {
+        if let Some(condition) = find(Rule::head_junk).filter(|words| is_condition(words.as_str())) {
+            self.reader.report(
+                Diagnostic::new(Code::Punctuation, "a segment takes no condition: it gets every record of its inputs")
+                    .label(self.reader.span(condition), "not understood")
+                    .help("put a `filter` at the start of each branch, with the share that it keeps as its `sel`"),
+            );
+        } else if let Some((what, span)) = expected {
             self.reader.report(
                 Diagnostic::new(Code::Punctuation, format!("expected {what}"))
                     .label(span, "here")
@@ -326,6 +332,12 @@ impl<'a> Parser<'a> {
             None => self.items.push(item),
         }
     }
+}
+
+/// Such as `when amount > 100`.
+fn is_condition(words: &str) -> bool {
+    let first = words.split(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty()).unwrap_or_default();
+    ["when", "where", "if", "unless", "else", "otherwise"].iter().any(|word| first.eq_ignore_ascii_case(word))
 }
 
 #[cfg(test)]

@@ -49,6 +49,8 @@ fn one_mistake_makes_one_message() {
         ("task \"x { cost: 1 }", "3:6: error[E102]"),
         ("task x { cost 1 }", "3:10: error[E103]"),
         ("task x { cost: 1 sel: 1 }", "3:18: error[E103]"),
+        ("task x { cost: 1; reads: [w, h] }", "3:17: error[E103]"),
+        ("task x { cost: 1 | reads: [w, h] }", "3:18: error[E103]"),
         ("task x { cost: 1.2.3 }", "3:19: error[E103]"),
         ("task x cost: 1 }\nx before a", "3:6: error[E103]"),
         ("task x ( cost: 1 )", "3:6: error[E103]"),
@@ -175,5 +177,14 @@ fn mutated_files_give_a_plan_or_a_message_and_never_a_panic() {
             assert!(errors.iter().any(|error| error.is_error() && error.code() != "E403"), "{text}\n{report}");
             assert_eq!(report.matches("  help: ").count(), errors.iter().count(), "{text}\n{report}");
         }
+    }
+}
+
+#[test]
+fn a_condition_on_a_segment_points_to_a_filter() {
+    for condition in ["when amount > 100", "where (big)", "IF big"] {
+        let flow = format!("segment a {{ source in }}\nsegment b from a {condition} {{ sink out }}");
+        report(&flow, "").fails(1, "put a `filter` at the start of each branch");
+        assert_eq!(report(&flow, "--message-format short").stderr.lines().count(), 1, "{condition}");
     }
 }
