@@ -69,7 +69,7 @@ class Parts:
             yield value.__name__
             for base in filter(is_users_code, getattr(value, "__mro__", ())):
                 methods = (it for it in vars(base).values() if isinstance(it, FunctionType | staticmethod))
-                yield from (part for method in methods if definitions_exist(method) for part in self.of(method))
+                yield from (part for method in methods if not is_generated(method) for part in self.of(method))
         else:
             yield from self.of(type(value))
             for name in arguments(value):
@@ -85,9 +85,9 @@ class Parts:
             yield from () if is_variable else self.of(value)
 
 
-def definitions_exist(method: Any) -> bool:
+def is_generated(method: Any) -> bool:
     """What a dataclass generates differs between versions of Python."""
-    return getattr(getattr(method, "__code__", None), "co_filename", "") != "<string>" or method.__name__[:2] != "__"
+    return getattr(getattr(method, "__code__", None), "co_filename", "") == "<string>" and method.__name__[:2] == "__"
 
 
 def arguments(instance: object) -> list[str]:
