@@ -64,6 +64,8 @@ mod lsp;
 #[cfg(test)]
 mod oracle;
 #[cfg(feature = "cli")]
+mod page;
+#[cfg(feature = "cli")]
 mod profile;
 #[cfg(any(feature = "cli", test))]
 mod random;

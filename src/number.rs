@@ -35,17 +35,39 @@ pub(crate) fn cost(value: f64, unit: Option<Unit>, digits: usize) -> String {
     /// No time is measured more closely.
     const TIME_DIGITS: usize = 5;
     match unit {
-        Some(Unit::Seconds) if value != 0.0 => {
-            // 90 s reads better than 1.5 min, and 36 h better than 1.5 d.
-            let symbol =
-                fitting_time(|symbol| value.abs() >= symbol.size() * if symbol.size() > 1.0 { 2.0 } else { 1.0 });
-            format!("{} {}", significant(value / symbol.size(), digits.min(TIME_DIGITS)), symbol.printed())
-        }
+        Some(Unit::Seconds) if value != 0.0 => in_time(value, readable_time(value), digits.min(TIME_DIGITS)),
         Some(Unit::Money(sign)) if value != 0.0 => {
             format!("{}{sign}{}", if value < 0.0 { "-" } else { "" }, money(value.abs()))
         }
         _ => significant(value, digits),
     }
+}
+
+/// Prints costs that are to be compared, all in one unit.
+#[derive(Clone, Copy)]
+pub(crate) struct Ruler {
+    unit: Option<Unit>,
+    pub time: Option<Symbol>,
+}
+
+impl Ruler {
+    /// Its unit suits the smaller of the two costs, unless that makes the larger one too long.
+    pub fn spanning(unit: Option<Unit>, [a, b]: [f64; 2]) -> Self {
+        Self { unit, time: (unit == Some(Unit::Seconds)).then(|| readable_time(a.min(b).max(a.max(b) / 100.0))) }
+    }
+
+    pub fn show(self, value: f64, digits: usize) -> String {
+        self.time.map_or_else(|| cost(value, self.unit, digits), |symbol| in_time(value, symbol, digits))
+    }
+}
+
+fn in_time(seconds: f64, symbol: Symbol, digits: usize) -> String {
+    format!("{} {}", significant(seconds / symbol.size(), digits), symbol.printed())
+}
+
+/// 90 s reads better than 1.5 min, and 36 h better than 1.5 d.
+fn readable_time(seconds: f64) -> Symbol {
+    fitting_time(|symbol| seconds.abs() >= symbol.size() * if symbol.size() > 1.0 { 2.0 } else { 1.0 })
 }
 
 /// The largest unit of time that `fits`, or else the smallest.

@@ -8,8 +8,10 @@ use super::files::{self, Input};
 use super::flags::{Planning, algorithms, one_of};
 use super::report::{Failure, Reporter};
 use super::{program, progress, watch};
-use crate::emit::{Format, python};
-use crate::model::Algorithm;
+use crate::emit::{Format, mermaid, python};
+use crate::explain::{Explanation, Scope, ties};
+use crate::model::{Algorithm, Plan};
+use crate::page::Page;
 use crate::rewrite::in_planned_order;
 
 #[derive(clap::Args)]
@@ -25,16 +27,16 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 
-    /// The optimizer
-    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true, value_parser = algorithms())]
-    algo: Algorithm,
+    /// Draw the written order beside the plan, with the moves and the saving, in SVG or DOT
+    #[arg(long)]
+    compare: bool,
+
+    /// Draw the constraints too, each with its reason, in DOT
+    #[arg(long)]
+    constraints: bool,
 
     #[command(flatten)]
     planning: Planning,
-
-    /// Draw the written flow beside the plan, in DOT or SVG
-    #[arg(long)]
-    compare: bool,
 
     /// Build again whenever the file is saved
     #[arg(long)]
@@ -43,6 +45,10 @@ pub(super) struct Arguments {
     /// Fail on warnings too
     #[arg(long)]
     deny_warnings: bool,
+
+    /// The optimizer
+    #[arg(long, value_name = "NAME", default_value = "auto", ignore_case = true, value_parser = algorithms())]
+    algo: Algorithm,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,13 +56,15 @@ enum Output {
     Plan(Format),
     /// The flow's own text in the planned order. A plan alone does not have that.
     Flow,
+    /// The comparison and the explanation, as one HTML file.
+    Page,
 }
 
 impl Output {
     /// Each with its name for `--emit`, and the file extensions that choose it.
     fn all() -> impl Iterator<Item = (Self, &'static str, &'static [&'static str])> {
         let plans = Format::ALL.iter().map(|&(format, name, extensions)| (Self::Plan(format), name, extensions));
-        plans.chain([(Self::Flow, "flow", &["flow"][..])])
+        plans.chain([(Self::Page, "html", &["html", "htm"][..]), (Self::Flow, "flow", &["flow"])])
     }
 }
 
@@ -72,9 +80,13 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
             reporter.usage("flowc cannot write that kind of picture", "use `.svg`, or pass `--emit dot` to Graphviz")
         );
     }
-    if arguments.compare && !matches!(format, Output::Plan(Format::Dot | Format::Svg)) {
-        return Err(reporter
-            .usage("`--compare` draws two pictures, so it needs DOT or SVG", "add `--emit svg` or `--emit dot`"));
+    if arguments.compare && !matches!(format, Output::Plan(Format::Dot | Format::Svg) | Output::Page) {
+        let help = "add `--emit svg`, `--emit html` or `--emit dot`";
+        return Err(reporter.usage("`--compare` draws two orders, so it needs DOT or SVG, or the HTML page", help));
+    }
+    if arguments.constraints && !matches!(format, Output::Plan(Format::Dot) | Output::Page) {
+        let help = "add `--emit dot`, or `--emit html` for a page that shows those of the task that you point at";
+        return Err(reporter.usage("`--constraints` needs DOT or HTML", help));
     }
     if !arguments.watch {
         return build(arguments, format, &Arc::default(), reporter);
@@ -99,6 +111,21 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
     Ok(())
 }
 
+/// A comparison needs more than the plan: the moves that lead to it.
+enum Found<'a> {
+    Plan(Plan),
+    Explained(Explanation<'a>),
+}
+
+impl Found<'_> {
+    fn plan(&self) -> &Plan {
+        match self {
+            Self::Plan(plan) => plan,
+            Self::Explained(explanation) => explanation.plan(),
+        }
+    }
+}
+
 /// Gives up without a word once `outdated` is set.
 fn build(
     arguments: &Arguments,
@@ -111,23 +138,45 @@ fn build(
     let input = Input::read(&arguments.file, reporter)?;
     let (flow, tree) = input.flow(arguments.deny_warnings, reporter)?;
     let options = arguments.planning.options(arguments.algo, &flow, reporter)?;
-    let planned = progress::watched(&flow, budget, reporter, |budget| flow.plan_with_notes(&tree, &options, budget));
+    let scope = match format {
+        // The prices of constraints and the ranges of numbers are those of an optimum.
+        Output::Page if options.algorithm == Algorithm::Auto => Some(Scope::Whole),
+        _ => (format == Output::Page || arguments.compare).then_some(Scope::Moves),
+    };
+    let planned = progress::watched(&flow, budget, reporter, |budget| {
+        let found = match scope {
+            Some(scope) => Found::Explained(Explanation::new(&flow, &options, scope, budget)?),
+            None => Found::Plan(flow.plan_within(&options, budget)?),
+        };
+        let notes = flow.notes_on(found.plan(), &tree, &options, budget);
+        Ok((found, notes))
+    });
     if outdated.load(Ordering::Relaxed) {
         return Err(Failure::Input);
     }
-    let (plan, notes) = planned.map_err(|error| input.fail(error, reporter))?;
+    let (found, notes) = planned.map_err(|error| input.fail(error, reporter))?;
     input.report(&notes, reporter);
-    let document = match format {
-        Output::Flow => {
-            let text = in_planned_order(&input.source.text, &tree, &flow, &plan)
-                .map_err(|error| input.fail(error, reporter))?;
+    let (plan, text) = (found.plan(), input.source.text.as_str());
+    let ties = || if arguments.constraints { ties(&flow, &tree, text) } else { Vec::new() };
+    let document = match (format, &found) {
+        (Output::Flow, _) => {
+            let text = in_planned_order(text, &tree, &flow, plan).map_err(|error| input.fail(error, reporter))?;
             return files::write_result(output, &input.source.encode(&text), reporter);
         }
-        Output::Plan(Format::Python) => {
-            python::emit(&plan, &program::folder_for(&plan, &arguments.file, output, reporter)?)
+        (Output::Page, Found::Explained(explanation)) => {
+            Ok(Page { flow: &flow, tree: &tree, text, explanation, measured: None }.html())
         }
-        Output::Plan(format) if arguments.compare => Ok(plan.emit_comparison(format)),
-        Output::Plan(format) => plan.emit(format),
+        (Output::Page, Found::Plan(_)) => unreachable!("a page has a scope"),
+        (Output::Plan(Format::Svg), Found::Explained(explanation)) => Ok(plan.svg_comparison(&explanation.moves())),
+        (Output::Plan(Format::Dot), Found::Explained(explanation)) => Ok(plan.dot(Some(&explanation.moves()), &ties())),
+        (Output::Plan(Format::Dot), Found::Plan(_)) => Ok(plan.dot(None, &ties())),
+        (Output::Plan(Format::Python), _) => {
+            python::emit(plan, &program::folder_for(plan, &arguments.file, output, reporter)?)
+        }
+        (Output::Plan(Format::Mermaid), _) => plan
+            .emit(Format::Mermaid)
+            .inspect(|chart| input.report(mermaid::oversize(plan, chart).as_slice(), reporter)),
+        (Output::Plan(format), _) => plan.emit(format),
     };
     let document = document.map_err(|errors| {
         input.report(&errors.0, reporter);

@@ -7,7 +7,7 @@ use super::flags::Planning;
 use super::progress;
 use super::report::{Failure, Reporter};
 use crate::diagnostic::closest;
-use crate::explain::Explanation;
+use crate::explain::{Explanation, Scope};
 use crate::model::{Algorithm, Flow, TaskId};
 use crate::syntax::normalize;
 
@@ -46,7 +46,7 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
     let options = arguments.planning.options(Algorithm::Auto, &flow, reporter)?;
     let only = arguments.why.as_deref().map(|name| find_task(&flow, name, reporter)).transpose()?;
     let (explanation, notes) = progress::watched(&flow, budget, reporter, |budget| {
-        let explanation = Explanation::new(&flow, &options, only, budget)?;
+        let explanation = Explanation::new(&flow, &options, only.map_or(Scope::Whole, Scope::OneTask), budget)?;
         let notes = flow.notes_on(explanation.plan(), &tree, &options, budget);
         Ok((explanation, notes))
     })

@@ -132,6 +132,16 @@ pub(super) fn behind_links(path: &Path) -> PathBuf {
     descriptor::link_chain(path).last().unwrap_or_default()
 }
 
+/// Fails if the path is a folder, or lies in one that does not exist.
+pub(super) fn require_place(path: &Path, reporter: &Reporter) -> Result<(), Failure> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+    if path.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
+        let error = access_error("write", path, &ErrorKind::NotFound.into());
+        return Err(reporter.fail(&path.display().to_string(), "", error));
+    }
+    Ok(())
+}
+
 pub(super) fn refuse_to_overwrite(input: &Path, output: Option<&Path>, reporter: &Reporter) -> Result<(), Failure> {
     if output.is_some_and(|output| is_same_file(input, output)) {
         return Err(

@@ -18,6 +18,7 @@ use super::python::scratch::{Scratch, unwritable};
 use super::python::{Executor, Python};
 use super::report::{Failure, Reporter};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::diff::LineDiff;
 use crate::profile::{Fault, Profile, Stop, Subject, draw, profile};
 use crate::quantity::{Quantity, Role};
 
@@ -42,9 +43,13 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = duration)]
     max_time: Option<Duration>,
 
-    /// The form of the report
-    #[arg(long, value_name = "FORMAT", ignore_case = true, default_value = "text")]
-    emit: Report,
+    /// The form of the report [default: text, or what the extension of OUT says]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    emit: Option<Report>,
+
+    /// Write the report to this file, and not to standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
 
     /// The interpreter that runs the tasks [default: $FLOWC_PYTHON, or the first of python3, python and py -3 that is
     /// 3.10 or later]
@@ -60,6 +65,7 @@ pub(super) struct Arguments {
 enum Report {
     Text,
     Json,
+    Html,
 }
 
 fn records(text: &str) -> Result<NonZeroUsize, String> {
@@ -74,6 +80,8 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
         let other = if arguments.write { "`--write`" } else { "`--input -`" };
         return Err(reporter.usage(format!("{other} needs the flow in a file, not on standard input"), "name the file"));
     }
+    let output = arguments.output.as_deref();
+    let form = report_form(arguments, reporter)?;
     let input = Input::read(&arguments.file, reporter)?;
     let (name, old) = (&input.name, &input.source.text);
     reporter.report(name, old, input.source.warning().as_slice());
@@ -85,23 +93,44 @@ pub(super) fn run(arguments: &Arguments, reporter: &Reporter) -> Result<(), Fail
     if arguments.write && Input::read(&arguments.file, reporter)?.source.text != *old {
         return Err(reporter.usage(format!("{name} was edited meanwhile, so it is left as it is"), "profile it again"));
     }
-    let mut result = if arguments.emit == Report::Json { profile.json() } else { profile.report() };
+    let result = match form {
+        Report::Text if arguments.write => profile.report(),
+        Report::Text => format!("{}\n{}", profile.report(), LineDiff::new(old, &profile.text).unified(name)),
+        Report::Json => profile.json(),
+        Report::Html => profile.page().map_err(|error| reporter.fail(name, &profile.text, error))?,
+    };
     let (shown, flow) = if arguments.write {
         files::write_result(Some(&arguments.file), &input.source.encode(&profile.text), reporter)?;
         (&profile.text, &profile.flow)
     } else {
-        if arguments.emit == Report::Text {
-            result += &format!("\n{}", crate::diff::LineDiff::new(old, &profile.text).unified(name));
-        }
         (old, &subject.flow)
     };
-    files::write_result(None, result.as_bytes(), reporter)?;
+    files::write_result(output, result.as_bytes(), reporter)?;
     reporter.report(name, shown, &profile.warnings(flow));
     reporter.note(&match arguments.write {
         true => format!("{name} is updated. `flowc build {name} -o run.py` writes the program."),
+        false if form == Report::Html => format!("{name} is unchanged. `--write` puts the measurements into it."),
         false => format!("{name} is unchanged. `--write` makes these changes."),
     });
     Ok(())
+}
+
+/// Measuring takes long, so what is wrong with `-o` is told before it starts.
+fn report_form(arguments: &Arguments, reporter: &Reporter) -> Result<Report, Failure> {
+    let output = arguments.output.as_deref();
+    files::refuse_to_overwrite(&arguments.file, output, reporter)?;
+    files::refuse_to_overwrite(&arguments.input, output, reporter)?;
+    output.map_or(Ok(()), |output| files::require_place(output, reporter))?;
+    match (arguments.emit, files::extension(output).as_deref()) {
+        (Some(form), _) => Ok(form),
+        (_, Some("html" | "htm")) => Ok(Report::Html),
+        (_, Some("json")) => Ok(Report::Json),
+        (_, Some("flow")) => Err(reporter.usage("`-o` is for the report", "`--write` updates the flow")),
+        (_, Some("svg" | "dot" | "gv" | "mmd" | "png" | "pdf")) => {
+            Err(reporter.usage("a profile's report is text, JSON or HTML", "`-o report.html` has the picture"))
+        }
+        _ => Ok(Report::Text),
+    }
 }
 
 /// Why there is no profile.

@@ -106,6 +106,7 @@ codes! {
     NoSourceRows = "N205",
     LooksLikeStream = "N401",
     BlockedSaving = "N402",
+    LargeChart = "N403",
     OnlyChecks = "N501",
     OnlyNewFields = "N502",
     UnseenSteps = "N601",

@@ -1,5 +1,7 @@
 //! How each task of a plan differs from the written flow.
 
+use std::cmp::Ordering;
+
 use crate::model::Plan;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -10,6 +12,8 @@ pub(super) enum Change<'a> {
     /// Within its segment, from this place, counted from 1.
     Earlier(usize),
     Later(usize),
+    /// It has its old number, but has passed other tasks.
+    Level,
     /// Whole, from this segment.
     Crossed(&'a str),
     /// One of several copies of a task of this segment.
@@ -19,12 +23,17 @@ pub(super) enum Change<'a> {
 }
 
 impl Change<'_> {
+    pub fn is_move(&self) -> bool {
+        !matches!(self, Self::Stayed | Self::Added)
+    }
+
     pub fn describe(&self) -> String {
         match self {
             Self::Stayed => String::new(),
             Self::Added => "added".to_owned(),
             Self::Earlier(place) => format!("↑ was {place}"),
             Self::Later(place) => format!("↓ was {place}"),
+            Self::Level => "new neighbours".to_owned(),
             Self::Crossed(segment) => format!("moved from {segment}"),
             Self::Copied(segment) => format!("copied from {segment}"),
             Self::Merged(names) => format!("merged: {}", names.join(", ")),
@@ -36,8 +45,7 @@ impl Change<'_> {
 pub(super) fn changes(plan: &Plan) -> Vec<Change<'_>> {
     let (planned, written) = (&plan.planned, &plan.written);
     let written_place = written.places_by_origin();
-    let mut copies = vec![0; written.tasks.len()];
-    planned.tasks.iter().flat_map(|task| &task.origins).for_each(|&origin| copies[origin] += 1);
+    let copies = planned.copies();
 
     let change = |(index, task): (usize, &crate::model::PlanTask)| {
         let [origin] = task.origins[..] else {
@@ -45,7 +53,7 @@ pub(super) fn changes(plan: &Plan) -> Vec<Change<'_>> {
             return if task.origins.is_empty() { Change::Added } else { Change::Merged(names.collect()) };
         };
         match written.segment_name(written_place[origin]) {
-            Some(home) if copies[origin] > 1 => Change::Copied(home),
+            Some(home) if copies[origin].len() > 1 => Change::Copied(home),
             Some(home) if Some(home) != planned.segment_name(index) => Change::Crossed(home),
             _ => Change::Stayed,
         }
@@ -55,14 +63,12 @@ pub(super) fn changes(plan: &Plan) -> Vec<Change<'_>> {
     let at_home: Vec<usize> = (0..changes.len()).filter(|&index| changes[index] == Change::Stayed).collect();
     let was: Vec<usize> = at_home.iter().map(|&index| written_place[planned.tasks[index].origins[0]]).collect();
     let stays = longest_rising(&was);
-    let mut last_that_stayed = None;
-    for ((&index, &place), stays) in at_home.iter().zip(&was).zip(stays) {
-        if stays {
-            last_that_stayed = Some(place);
-        } else {
-            changes[index] =
-                if last_that_stayed > Some(place) { Change::Later(place + 1) } else { Change::Earlier(place + 1) };
-        }
+    for ((&index, &place), _) in at_home.iter().zip(&was).zip(stays).filter(|(_, stays)| !stays) {
+        changes[index] = match index.cmp(&place) {
+            Ordering::Less => Change::Earlier(place + 1),
+            Ordering::Greater => Change::Later(place + 1),
+            Ordering::Equal => Change::Level,
+        };
     }
     changes
 }

@@ -1,13 +1,20 @@
 //! The plan as a Mermaid flowchart, for pull requests and wikis.
 
-use super::picture::{HEAT, INK, LINE, MOVED, Node, Picture};
-use crate::model::Kind;
+use super::headline::Mark;
+use super::picture::{HEAT, INK, LINE, MOVED, Panel, Picture};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::{Kind, Plan};
+use crate::number::count;
+
+/// Mermaid's defaults for `maxEdges` and `maxTextSize`, which a chart cannot raise by itself.
+const MOST_EDGES: usize = 500;
+const MOST_CHARACTERS: usize = 50_000;
 
 pub(super) fn emit(picture: &Picture) -> String {
     let panel = &picture.panels[picture.panels.len() - 1];
     // The title is a node, since Mermaid reads directives even inside a title of its own.
-    let mut lines = vec![format!("title[{}]", label([picture.title, &panel.caption]))];
-    let nodes = |tasks: std::ops::Range<usize>| tasks.map(|task| node(task, &panel.nodes[task]));
+    let mut lines = vec![format!("title[{}]", label([picture.headline.title, &picture.caption]))];
+    let nodes = |tasks: std::ops::Range<usize>| tasks.map(|task| node(panel, task));
     if panel.graph.segments.is_empty() {
         lines.extend(nodes(0..panel.nodes.len()));
     }
@@ -30,19 +37,31 @@ pub(super) fn emit(picture: &Picture) -> String {
             .enumerate()
             .map(|(heat, (_, fill))| format!("classDef heat{heat} fill:{fill},color:{INK},stroke:{LINE}")),
     );
-    let moved = panel.nodes.iter().enumerate().filter(|(_, node)| node.moved);
+    let moved = panel.nodes.iter().enumerate().filter(|(_, node)| node.mark != Mark::Stayed);
     lines.extend(moved.map(|(task, _)| format!("style n{task} stroke:{MOVED},stroke-width:3px")));
     lines.iter().fold("flowchart TD\n".to_owned(), |chart, line| chart + "  " + line + "\n")
 }
 
-fn node(number: usize, node: &Node) -> String {
+/// A note for a chart that Mermaid would refuse to draw.
+pub(crate) fn oversize(plan: &Plan, chart: &str) -> Option<Diagnostic> {
+    // One edge holds the title in place, and JavaScript counts text in UTF-16.
+    let sizes =
+        [(plan.edges().len() + 1, MOST_EDGES, "edge"), (chart.encode_utf16().count(), MOST_CHARACTERS, "character")];
+    let (size, most, noun) = sizes.into_iter().find(|(size, most, _)| size > most)?;
+    let message =
+        format!("this chart has {}, and by default Mermaid draws at most {}", count(size, noun), count(most, noun));
+    Some(Diagnostic::new(Code::LargeChart, message).help("`--emit svg`, `dot` and `html` have no such limit"))
+}
+
+fn node(panel: &Panel, number: usize) -> String {
+    let node = &panel.nodes[number];
     let (open, close) = match node.kind {
         Kind::Task | Kind::Map | Kind::Filter => ("(", ")"),
         Kind::Sort | Kind::Dedupe | Kind::Limit | Kind::Aggregate => ("[", "]"),
         Kind::Source | Kind::Sink => ("([", "])"),
         Kind::Union | Kind::Join | Kind::Merge => ("{{", "}}"),
     };
-    let text = label(std::iter::once(node.name).chain(node.details.iter().map(String::as_str)));
+    let text = label(panel.lines(number).iter().map(String::as_str));
     format!("n{number}{open}{text}{close}:::heat{}", node.heat)
 }
 

@@ -1,11 +1,16 @@
 //! Plan to text, in a file for each format. Emitters see only the [`Plan`].
 
 mod changes;
-mod dot;
+pub(crate) mod comparison;
+pub(crate) mod dot;
+pub(crate) mod headline;
 mod json;
-mod mermaid;
-mod picture;
+pub(crate) mod markup;
+pub(crate) mod mermaid;
+pub(crate) mod picture;
 pub(crate) mod python;
+mod saving;
+pub(crate) mod section;
 pub(crate) mod svg;
 pub(crate) mod table;
 mod text;
@@ -13,9 +18,11 @@ mod text;
 use crate::diagnostic::Diagnostics;
 use crate::model::Plan;
 pub(crate) use changes::longest_rising;
+use comparison::Comparison;
+use headline::Move;
 pub(crate) use json::pretty_json;
-use picture::Picture;
-pub(crate) use text::saving;
+use picture::{Picture, Tie};
+pub(crate) use saving::Saving;
 
 /// A way to write a plan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -53,17 +60,28 @@ impl Plan {
     pub fn emit(&self, format: Format) -> Result<String, Diagnostics> {
         Ok(match format {
             Format::Text => text::emit(self),
-            Format::Dot => dot::emit(&Picture::of(self)),
-            Format::Svg => svg::emit(&Picture::of(self)),
+            Format::Dot => dot::graph::emit(&Picture::of(self), &[]),
+            Format::Svg => svg::graph::emit(&Picture::of(self)),
             Format::Mermaid => mermaid::emit(&Picture::of(self)),
             Format::Json => json::emit(self),
             Format::Python => python::emit(self, ".")?,
         })
     }
 
-    /// The written flow beside the plan, as DOT or else as SVG.
-    pub(crate) fn emit_comparison(&self, format: Format) -> String {
-        let picture = Picture::comparing(self);
-        if format == Format::Dot { dot::emit(&picture) } else { svg::emit(&picture) }
+    /// The written flow beside the plan.
+    pub(crate) fn svg_comparison(&self, moves: &[Move]) -> String {
+        match Comparison::new(self, moves) {
+            Some(chains) => svg::comparison::emit(&chains),
+            None => svg::graph::emit(&Picture::comparing(self, moves)),
+        }
+    }
+
+    /// With `moves`, the written flow stands beside the plan.
+    pub(crate) fn dot(&self, moves: Option<&[Move]>, ties: &[Tie]) -> String {
+        let Some(moves) = moves else { return dot::graph::emit(&Picture::of(self), ties) };
+        match Comparison::new(self, moves).filter(|_| ties.is_empty()) {
+            Some(chains) => dot::comparison::emit(&chains),
+            None => dot::graph::emit(&Picture::comparing(self, moves), ties),
+        }
     }
 }

@@ -1,32 +1,39 @@
-//! What a picture of a plan shows, whichever format draws it.
+//! What a picture of a plan's graph shows, whichever format draws it.
 
 use super::changes::{Change, changes};
-use crate::model::{Graph, Kind, Plan};
+use super::headline::{Headline, Mark, Move};
+use super::saving::Saving;
+use crate::model::{Edge, Graph, Kind, Plan, PlanTask, TaskId};
 use crate::number::{self, BRIEF, FULL, percent, significant};
 
-pub(super) struct Picture<'a> {
-    pub title: &'a str,
+pub(crate) struct Picture<'a> {
+    pub headline: Headline<'a>,
+    /// The saving and the proof in one line, for a format that cannot draw the headline.
+    pub(super) caption: String,
+    /// The plan is the last.
     pub panels: Vec<Panel<'a>>,
 }
 
 /// One graph: the plan, or the flow as written.
-pub(super) struct Panel<'a> {
-    pub graph: &'a Graph,
-    pub caption: String,
+pub(crate) struct Panel<'a> {
+    pub heading: &'static str,
+    pub(super) graph: &'a Graph,
     /// One for each task of the graph.
-    pub nodes: Vec<Node<'a>>,
+    pub(super) nodes: Vec<Node<'a>>,
     /// One for each edge of the graph.
-    pub arrows: Vec<Arrow>,
+    pub(super) arrows: Vec<Arrow>,
 }
 
 pub(super) struct Node<'a> {
     pub name: &'a str,
     pub kind: Kind,
-    /// Lines to go under the name.
-    pub details: Vec<String>,
+    /// Its kind and its move, where there is something to say.
+    pub role: Vec<String>,
+    /// Those that say something.
+    pub figures: Vec<String>,
     /// An index into [`HEAT`].
     pub heat: usize,
-    pub moved: bool,
+    pub mark: Mark,
 }
 
 pub(super) struct Arrow {
@@ -37,83 +44,100 @@ pub(super) struct Arrow {
     pub width: f64,
 }
 
+/// How a task is marked, and the words for its move.
+type Fate = (Mark, Option<String>);
+
+/// A constraint between two tasks of the flow.
+pub(crate) struct Tie {
+    pub earlier: TaskId,
+    pub later: TaskId,
+    /// With names in backticks.
+    pub reason: String,
+    /// What the user wrote beside a `before`.
+    pub comment: Option<String>,
+}
+
 /// From which share of the cost on a task gets which fill. Dark text is readable on all of them.
 pub(super) const HEAT: [(f64, &str); 4] = [(0.0, "#f4f6f8"), (0.05, "#ffedc2"), (0.15, "#ffc684"), (0.35, "#ff9770")];
 pub(super) const INK: &str = "#1f2328";
 pub(super) const LINE: &str = "#7d8590";
 pub(super) const MOVED: &str = "#2f81f7";
+pub(super) const COST: &str = "#f0883e";
 
 impl<'a> Picture<'a> {
     pub fn of(plan: &'a Plan) -> Self {
-        let caption = format!("{}, {}", planned(plan), written(plan));
-        Self { title: &plan.flow, panels: vec![Panel::new(plan, &plan.planned, caption, &changes(plan))] }
+        Self::with_moves(plan, &[])
     }
 
-    pub fn comparing(plan: &'a Plan) -> Self {
-        let before = Panel::new(plan, &plan.written, written(plan), &[]);
-        Self { title: &plan.flow, panels: vec![before, Panel::new(plan, &plan.planned, planned(plan), &changes(plan))] }
+    pub fn comparing(plan: &'a Plan, moves: &[Move]) -> Self {
+        let mut picture = Self::with_moves(plan, moves);
+        let copies = plan.planned.copies();
+        let change = |task: &PlanTask| {
+            let places = &copies[task.origins[0]];
+            let mark = places.iter().map(|&place| picture.headline.marks[place]).max().unwrap_or(Mark::Stayed);
+            let numbers: Vec<String> = places.iter().map(|place| (place + 1).to_string()).collect();
+            (mark, (mark != Mark::Stayed).then(|| format!("becomes {}", numbers.join(", "))))
+        };
+        let written = Panel::new(plan, &plan.written, "As written", plan.written.tasks.iter().map(change).collect());
+        picture.panels.insert(0, written);
+        picture
     }
-}
 
-fn written(plan: &Plan) -> String {
-    format!("written {}", number::cost(plan.written_cost(), plan.unit, FULL))
-}
-
-fn planned(plan: &Plan) -> String {
-    format!(
-        "planned {} ({}proven optimal)",
-        number::cost(plan.cost(), plan.unit, FULL),
-        if plan.optimal { "" } else { "not " }
-    )
+    fn with_moves(plan: &'a Plan, moves: &[Move]) -> Self {
+        let headline = Headline::new(plan, moves);
+        let cost = |value: f64| number::cost(value, plan.unit, FULL);
+        let caption = format!(
+            "written {}, planned {} ({}), {}proven optimal",
+            cost(plan.written_cost()),
+            cost(plan.cost()),
+            Saving::of(plan),
+            if plan.optimal { "" } else { "not " }
+        );
+        let words = changes(plan).into_iter().map(|change| (change != Change::Stayed).then(|| change.describe()));
+        let planned = Panel::new(plan, &plan.planned, "Planned", headline.marks.iter().copied().zip(words).collect());
+        Self { headline, caption, panels: vec![planned] }
+    }
 }
 
 impl<'a> Panel<'a> {
-    fn new(plan: &'a Plan, graph: &'a Graph, caption: String, changes: &[Change]) -> Self {
-        let inputs = graph.inputs();
-        let node = |(index, task): (usize, &'a crate::model::PlanTask)| {
+    fn new(plan: &Plan, graph: &'a Graph, heading: &'static str, fates: Vec<Fate>) -> Self {
+        let node = |((task, inputs), (mark, change)): ((&'a PlanTask, Vec<usize>), Fate)| {
             let share = graph.share(task);
-            let mut role = vec![];
-            role.extend((task.kind != Kind::Task).then(|| task.keywords()));
-            if inputs[index].len() > 1 && !task.kind.merges_segments() {
-                role.push(format!("merges {} branches", inputs[index].len()));
-            }
-            let change = changes.get(index).unwrap_or(&Change::Stayed);
-            role.extend((*change != Change::Stayed).then(|| change.describe()));
-            let numbers =
-                format!("cost {} · sel {}", number::cost(task.cost, plan.unit, BRIEF), significant(task.sel, BRIEF));
-            let mut details = vec![format!("{numbers} · {} of total", percent(share))];
-            details.extend((!role.is_empty()).then(|| role.join(" · ")));
+            let merges = inputs.len() > 1 && !task.kind.merges_segments();
+            let role = [
+                (task.kind != Kind::Task).then(|| task.keywords()),
+                merges.then(|| format!("merges {} branches", inputs.len())),
+                change,
+            ];
+            let figures = [
+                (task.cost > 0.0).then(|| format!("cost {}", number::cost(task.cost, plan.unit, BRIEF))),
+                (task.sel != 1.0).then(|| format!("sel {}", significant(task.sel, BRIEF))),
+                (share > 0.0).then(|| format!("{} of total", percent(share))),
+            ];
+            let [role, figures] = [role, figures].map(|parts| parts.into_iter().flatten().collect());
             let heat = HEAT.iter().rposition(|&(from, _)| share >= from).unwrap_or(0);
-            Node {
-                name: &task.name,
-                kind: task.kind,
-                details,
-                heat,
-                moved: !matches!(change, Change::Stayed | Change::Added),
-            }
+            Node { name: &task.name, kind: task.kind, role, figures, heat, mark }
         };
         // Both panels of a comparison use one scale.
-        let most = plan
-            .planned
-            .tasks
-            .iter()
-            .chain(&plan.written.tasks)
-            .map(|task| task.output)
-            .fold(f64::MIN_POSITIVE, f64::max);
-        let arrow = |edge: &crate::model::Edge| {
-            let records = graph.tasks[edge.from].output;
-            Arrow {
-                from: edge.from,
-                to: edge.to,
-                label: significant(records, BRIEF),
-                width: 1.0 + 4.0 * (records / most).sqrt(),
-            }
+        let outputs = plan.planned.tasks.iter().chain(&plan.written.tasks).map(|task| task.output);
+        let most = outputs.fold(f64::MIN_POSITIVE, f64::max);
+        let arrow = |&Edge { from, to }: &Edge| {
+            let records = graph.tasks[from].output;
+            Arrow { from, to, label: significant(records, BRIEF), width: 1.0 + 4.0 * (records / most).sqrt() }
         };
         Self {
+            heading,
             graph,
-            caption,
-            nodes: graph.tasks.iter().enumerate().map(node).collect(),
+            nodes: graph.tasks.iter().zip(graph.inputs()).zip(fates).map(node).collect(),
             arrows: graph.edges.iter().map(arrow).collect(),
         }
+    }
+
+    /// The lines of a task's box, for a format that has no other place for its number.
+    pub(super) fn lines(&self, task: usize) -> Vec<String> {
+        let node = &self.nodes[task];
+        let role = [&[format!("step {}", task + 1)], &node.role[..]].concat();
+        let lines = [node.name.to_owned(), role.join(" · "), node.figures.join(" · ")];
+        lines.into_iter().filter(|line| !line.is_empty()).collect()
     }
 }

@@ -2,6 +2,8 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use super::markup::Prose;
+
 /// A longer cell overruns its column and does not widen it.
 const WIDEST_COLUMN: usize = 48;
 
@@ -36,15 +38,25 @@ impl Table {
         self.rows.push(Row::Line(text));
     }
 
-    /// Indented by two spaces. A column that is empty below its heading is left out.
-    pub fn render(&self) -> String {
+    /// Whether it has only its headings.
+    pub fn is_empty(&self) -> bool {
+        self.rows.len() == 1
+    }
+
+    /// A column that is empty below its heading has none, and is left out.
+    fn widths(&self) -> Vec<Option<usize>> {
         let cells = || self.rows.iter().filter_map(|row| if let Row::Cells(cells) = row { Some(cells) } else { None });
         let width = |column: usize| {
             let widths =
                 || cells().map(move |cells| cells.get(column).map_or(0, |cell| cell.width().min(WIDEST_COLUMN)));
             if widths().skip(1).any(|width| width > 0) { widths().max() } else { None }
         };
-        let widths: Vec<Option<usize>> = (0..self.aligns.len()).map(width).collect();
+        (0..self.aligns.len()).map(width).collect()
+    }
+
+    /// Indented by two spaces.
+    pub fn render(&self) -> String {
+        let widths = self.widths();
         let mut out = String::new();
         for row in &self.rows {
             let line = match row {
@@ -60,6 +72,27 @@ impl Table {
             out.push('\n');
         }
         out
+    }
+
+    pub fn html(&self, prose: Prose) -> String {
+        let widths = self.widths();
+        let mut out = "<table>\n".to_owned();
+        for (number, row) in self.rows.iter().enumerate() {
+            let tag = if number == 0 { "th" } else { "td" };
+            let cell = |((text, _), align): ((&String, _), &Align)| {
+                let class = if *align == Align::Right { r#" class="figure""# } else { "" };
+                format!("<{tag}{class}>{}</{tag}>", prose.html(text))
+            };
+            let cells: String = match row {
+                Row::Line(text) => format!(r#"<th colspan="{}">{}</th>"#, widths.len(), prose.html(text)),
+                Row::Cells(cells) => {
+                    let columns = cells.iter().zip(&widths).zip(&self.aligns);
+                    columns.filter(|((_, width), _)| width.is_some()).map(cell).collect()
+                }
+            };
+            out += &format!("<tr>{cells}</tr>\n");
+        }
+        out + "</table>"
     }
 }
 

@@ -1,6 +1,7 @@
 //! The plan as a table for a person.
 
 use super::changes::{Change, changes};
+use super::saving::Saving;
 use super::table::Align::{Left, Right};
 use super::table::Table;
 use crate::model::{Algorithm, Graph, Kind, Plan, PlanSegment, Shape};
@@ -15,7 +16,7 @@ pub(super) fn emit(plan: &Plan) -> String {
         table(plan, &changes),
         cost(plan.written_cost()),
         cost(plan.cost()),
-        saving(plan),
+        Saving::of(plan),
         proof(plan),
     )
 }
@@ -25,7 +26,7 @@ fn title(plan: &Plan, changes: &[Change]) -> String {
     if !plan.planned.segments.is_empty() {
         parts.push(count(plan.planned.segments.len(), "segment"));
     }
-    let moved = changes.iter().filter(|change| !matches!(change, Change::Stayed | Change::Added)).count();
+    let moved = changes.iter().filter(|change| change.is_move()).count();
     parts.push(if moved == 0 { "none moved".to_owned() } else { format!("{moved} moved") });
     if plan.shape == Shape::Parallel {
         parts.push(format!("parallel with a merge cost of {}", number::cost(plan.merge_cost, plan.unit, BRIEF)));
@@ -92,20 +93,6 @@ fn segment_heading(graph: &Graph, segment: &PlanSegment) -> String {
 fn bar(share: f64) -> String {
     let eighths = (share * 80.0).round() as usize;
     "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
-}
-
-/// How the plan compares with the written order.
-pub(crate) fn saving(plan: &Plan) -> String {
-    let (planned, written) = (plan.cost(), plan.written_cost());
-    if (planned - written).abs() <= 1e-12 * written {
-        "as written".to_owned()
-    } else if planned > written {
-        format!("{} more", percent(planned / written - 1.0))
-    } else if planned > 0.0 && written >= 1.5 * planned {
-        format!("{} less, {} times as cheap", percent(1.0 - planned / written), significant(written / planned, 3))
-    } else {
-        format!("{} less", percent(1.0 - planned / written))
-    }
 }
 
 fn proof(plan: &Plan) -> String {

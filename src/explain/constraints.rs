@@ -3,6 +3,7 @@
 use super::effort::share_out;
 use super::planned::Planned;
 use crate::model::{FieldId, Flow, Kind, Stream, TOLERANCE, TaskId};
+use crate::number::listed;
 use crate::optimize::Budget;
 use crate::sorting::Arrange;
 
@@ -83,12 +84,26 @@ impl Constraint {
 
     /// What ties two tasks that are linked directly.
     pub fn between(flow: &Flow, earlier: TaskId, later: TaskId) -> Self {
-        match Self::rule(flow, earlier, later).or_else(|| Self::fields(flow, earlier, later)) {
-            _ if flow.stated.iter().any(|pair| (pair.earlier, pair.later) == (earlier, later)) => {
-                Self::Before(earlier, later)
+        let is_stated = flow.stated.iter().any(|pair| (pair.earlier, pair.later) == (earlier, later));
+        if is_stated { Self::Before(earlier, later) } else { Self::inferred(flow, earlier, later) }
+    }
+
+    /// The same, where no `before` names the two.
+    pub fn inferred(flow: &Flow, earlier: TaskId, later: TaskId) -> Self {
+        let barrier = Self::Barrier(if flow.tasks[earlier].work.barrier { earlier } else { later });
+        Self::rule(flow, earlier, later).or_else(|| Self::fields(flow, earlier, later)).unwrap_or(barrier)
+    }
+
+    /// Such as "the field `date`".
+    pub fn reason(&self, flow: &Flow) -> String {
+        match self {
+            Self::Before(..) => "stated".to_owned(),
+            Self::Rule(_, _, stream) => stream.rule(),
+            Self::Barrier(task) => format!("the barrier `{}`", flow.tasks[*task].name),
+            Self::Fields(_, _, fields) => {
+                let names = listed(fields.iter().map(|&field| flow.fields[field].as_str()));
+                format!("the field{} {names}", if fields.len() > 1 { "s" } else { "" })
             }
-            Some(inferred) => inferred,
-            None => Self::Barrier(if flow.tasks[earlier].work.barrier { earlier } else { later }),
         }
     }
 
@@ -106,11 +121,13 @@ impl Constraint {
     }
 }
 
-/// Without those that only say what the place of a source or a sink says anyway.
+/// Not if it only says what the place of a source or a sink says anyway.
+pub(super) fn can_matter(flow: &Flow, (earlier, later): (TaskId, TaskId)) -> bool {
+    flow.tasks[earlier].kind != Kind::Source && flow.tasks[later].kind != Kind::Sink
+}
+
 fn all_constraints(flow: &Flow) -> Vec<Constraint> {
-    let can_matter = |&(earlier, later): &(TaskId, TaskId)| {
-        flow.tasks[earlier].kind != Kind::Source && flow.tasks[later].kind != Kind::Sink
-    };
+    let can_matter = |&pair: &(TaskId, TaskId)| can_matter(flow, pair);
     let stated = flow
         .stated
         .iter()

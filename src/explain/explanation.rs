@@ -2,6 +2,7 @@ use super::effort::{EFFORT, WORTHWHILE};
 use super::planned::Planned;
 use super::{constraints, moves, ranges, why};
 use crate::diagnostic::Diagnostic;
+use crate::emit::headline::Move;
 use crate::model::{Flow, Options, Plan, TaskId};
 use crate::optimize::Budget;
 
@@ -12,7 +13,18 @@ pub(crate) struct Explanation<'a> {
     pub(super) detail: Detail,
 }
 
+/// What to work out, besides the plan and the moves that lead to it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Moves,
+    /// What each constraint costs, and how far each number may be off.
+    Whole,
+    /// Why this task stands where it does.
+    OneTask(TaskId),
+}
+
 pub(super) enum Detail {
+    None,
     Whole {
         constraints: constraints::Costs,
         ranges: Vec<ranges::TaskRanges>,
@@ -22,20 +34,15 @@ pub(super) enum Detail {
 }
 
 impl<'a> Explanation<'a> {
-    /// Explains the whole plan, or only the place of one task.
-    pub fn new(
-        flow: &'a Flow,
-        options: &'a Options,
-        only: Option<TaskId>,
-        budget: &mut Budget,
-    ) -> Result<Self, Diagnostic> {
-        let mut for_plan = budget.share(if budget.has_deadline() && only.is_none() { 0.3 } else { 1.0 });
+    pub fn new(flow: &'a Flow, options: &'a Options, scope: Scope, budget: &mut Budget) -> Result<Self, Diagnostic> {
+        let mut for_plan = budget.share(if budget.has_deadline() && scope == Scope::Whole { 0.3 } else { 1.0 });
         let planned = Planned::new(flow, options, &mut for_plan)?;
         let chains = planned.chains();
         let moves = moves::moves(&planned, &chains, budget);
-        let detail = match only {
-            Some(task) => Detail::OneTask(why::why(&planned, &chains, task)),
-            None => {
+        let detail = match scope {
+            Scope::Moves => Detail::None,
+            Scope::OneTask(task) => Detail::OneTask(why::why(&planned, &chains, task)),
+            Scope::Whole => {
                 let mut budget = budget.share(EFFORT).observed_by(None);
                 let constraints = budget.lend(budget.share(0.3), |share| constraints::costs(&planned, share));
                 Detail::Whole { constraints, ranges: ranges::ranges(&planned, &chains, &mut budget) }
@@ -46,6 +53,17 @@ impl<'a> Explanation<'a> {
 
     pub fn plan(&self) -> &Plan {
         &self.plan
+    }
+
+    /// As a picture shows them.
+    pub fn moves(&self) -> Vec<Move> {
+        let shown = |step: &moves::Move| Move {
+            sentence: self.describe(step),
+            tasks: step.tasks.clone(),
+            saving: step.saving,
+            crosses: step.action == moves::Action::Cross,
+        };
+        self.moves.iter().map(shown).collect()
     }
 
     pub(super) fn saving(&self) -> f64 {

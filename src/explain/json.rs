@@ -25,6 +25,7 @@ impl Explanation<'_> {
             "order": plan.tasks().iter().map(|task| &task.id).collect::<Vec<_>>(),
         });
         match &self.detail {
+            Detail::None => {}
             Detail::Whole { constraints, ranges } => {
                 document["moves"] = self.moves.iter().map(|step| self.move_json(step)).collect();
                 let cost = |cost: &super::constraints::Cost| {
@@ -34,9 +35,8 @@ impl Explanation<'_> {
                 };
                 document["constraints"] = constraints.examined.iter().map(cost).collect();
                 document["ranges"] = ranges.iter().map(|task| json!({ "task": self.id(task.place), "cost": range_json(task.cost), "sel": range_json(task.sel) })).collect();
-                let movable = plan.tasks().iter().filter(|task| task.kind.is_step()).count();
                 document["unexamined"] =
-                    json!({ "constraints": constraints.unexamined, "ranges": movable - ranges.len() });
+                    json!({ "constraints": constraints.unexamined, "ranges": self.steps() - ranges.len() });
             }
             Detail::OneTask(copies) => {
                 let copy = |why: &super::why::Why| json!({ "task": self.id(why.place), "earlier": self.side_json(&why.earlier, true), "later": self.side_json(&why.later, false) });

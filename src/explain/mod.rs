@@ -7,12 +7,16 @@ mod json;
 mod moves;
 mod planned;
 mod ranges;
+mod sections;
 #[cfg(test)]
 mod tests;
 mod text;
+mod ties;
 mod waste;
 mod why;
 mod why_text;
 
-pub(crate) use explanation::Explanation;
+pub(crate) use explanation::{Explanation, Scope};
+pub(crate) use sections::Length;
+pub(crate) use ties::ties;
 pub(crate) use waste::check_waste;

@@ -39,6 +39,12 @@ pub(super) struct Range {
     pub risk: Option<(f64, f64)>,
 }
 
+impl TaskRanges {
+    pub fn is_proven(&self) -> bool {
+        self.cost.proven && self.sel.proven
+    }
+}
+
 impl Range {
     pub fn is_worth_measuring(&self) -> bool {
         self.risk.is_some_and(|(_, loss)| loss >= WORTHWHILE)
@@ -76,7 +82,7 @@ pub(super) fn ranges(planned: &Planned, chains: &[ChainView], budget: &mut Budge
         TaskRanges { place: chain.places[task], cost: range(Number::Cost, 0.7), sel: range(Number::Sel, 1.0) }
     };
     let overhead = |(chain, _): &(&ChainView, usize)| 150 * chain.problem.size() + chain.problem.len().pow(2) / 20;
-    let found = share_out(&jobs, overhead, budget, examine, |ranges| ranges.cost.proven && ranges.sel.proven);
+    let found = share_out(&jobs, overhead, budget, examine, TaskRanges::is_proven);
     let mut ranges: Vec<TaskRanges> = found.into_iter().flatten().collect();
     ranges.arrange_by_key(|ranges| ranges.place);
     ranges

@@ -56,7 +56,7 @@ fn least(flow: &Flow, orders: &[Vec<usize>]) -> f64 {
 
 fn with_explanation(random: &mut Random, check: impl Fn(&Flow, &Explanation, &[usize])) {
     let (flow, options) = (random_flow(random), Options::default());
-    let explanation = Explanation::new(&flow, &options, None, &mut unlimited()).unwrap();
+    let explanation = Explanation::new(&flow, &options, super::Scope::Whole, &mut unlimited()).unwrap();
     let order: Vec<usize> = explanation.plan.tasks().iter().map(|task| task.origins[0]).collect();
     check(&flow, &explanation, &order);
 }
@@ -87,7 +87,7 @@ fn the_moves_of_a_parallel_plan_add_up() {
     for_seeds(40, |random| {
         let (flow, options) =
             (random_flow(random), Options { shape: Shape::Parallel, merge_cost: 0.5, ..Options::default() });
-        let explanation = Explanation::new(&flow, &options, Some(0), &mut unlimited()).unwrap();
+        let explanation = Explanation::new(&flow, &options, super::Scope::OneTask(0), &mut unlimited()).unwrap();
         assert!((explanation.moves.iter().map(|step| step.saving).sum::<f64>() - explanation.saving()).abs() < 1e-9);
     });
 }

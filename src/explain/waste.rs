@@ -1,6 +1,6 @@
 //! `--max-waste`: fails a flow whose written order costs too much more than its plan.
 
-use super::explanation::Explanation;
+use super::explanation::{Detail, Explanation};
 use super::moves;
 use super::moves::{Action, Move};
 use super::planned::Planned;
@@ -18,8 +18,7 @@ pub(crate) fn check_waste(flow: &Flow, allowed: f64, budget: &mut Budget) -> Res
         return Ok(is_within(planned.plan.lower_bound()));
     }
     let moves = moves::moves(&planned, &planned.chains(), budget);
-    let explanation =
-        Explanation { flow, plan: planned.plan, moves, detail: super::explanation::Detail::OneTask(Vec::new()) };
+    let explanation = Explanation { flow, plan: planned.plan, moves, detail: Detail::None };
     let plan = &explanation.plan;
     let (written, cost) =
         (number::cost(plan.written_cost(), plan.unit, BRIEF), number::cost(plan.cost(), plan.unit, BRIEF));

@@ -94,10 +94,7 @@ impl Document {
         }
         self.plan = planned.plan.map_err(|error| self.diagnostics.push(error)).ok();
         self.diagnostics.extend(planned.notes);
-        self.steps = vec![Vec::new(); self.flow.as_ref().map_or(0, |flow| flow.tasks.len())];
-        for (step, task) in self.plan.iter().flat_map(Plan::tasks).enumerate() {
-            task.origins.iter().for_each(|&origin| self.steps[origin].push(step));
-        }
+        self.steps = self.plan.as_ref().map(|plan| plan.planned.copies()).unwrap_or_default();
     }
 
     /// The text in the order of the final plan, if that differs from this text.

@@ -167,6 +167,11 @@ impl Graph {
         self.tasks.iter().zip(self.inputs()).any(meets)
     }
 
+    /// Whether it has neither segments nor branches.
+    pub fn is_chain(&self) -> bool {
+        self.segments.is_empty() && !self.has_branches()
+    }
+
     /// For each task, the tasks that feed it.
     pub fn inputs(&self) -> Vec<Vec<usize>> {
         let mut inputs = vec![Vec::new(); self.tasks.len()];
@@ -187,6 +192,16 @@ impl Graph {
     /// In the graph of the written flow, where each task of the flow stands.
     pub fn places_by_origin(&self) -> Vec<usize> {
         super::places(&self.tasks.iter().map(|task| task.origins[0]).collect::<Vec<_>>())
+    }
+
+    /// For each task of the flow, the tasks that do its work.
+    pub fn copies(&self) -> Vec<Vec<usize>> {
+        let origins = self.tasks.iter().flat_map(|task| &task.origins);
+        let mut copies = vec![Vec::new(); origins.max().map_or(0, |last| last + 1)];
+        for (place, task) in self.tasks.iter().enumerate() {
+            task.origins.iter().for_each(|&origin| copies[origin].push(place));
+        }
+        copies
     }
 
     /// A task's part of the whole cost, from 0 to 1.

@@ -1,11 +1,17 @@
-//! The text report of a profile.
+//! The report of a profile for a person, as text or as a page.
 
 use super::outcome::{Choice, Profile};
 use super::timing::ratio;
+use crate::diagnostic::Diagnostic;
+use crate::emit::section::Section;
 use crate::emit::table::Align::{Left, Right};
 use crate::emit::table::Table;
+use crate::explain::{Explanation, Scope};
+use crate::model::Options;
 use crate::number::{self, count, listed, sel_in_flow, significant};
-use crate::syntax::spell;
+use crate::optimize::Budget;
+use crate::page::{Measured, Page};
+use crate::syntax::{self, spell};
 use crate::units::Unit;
 
 const DIGITS: usize = 3;
@@ -13,18 +19,49 @@ const CAVEAT: &str = "A sample is evidence, not proof: other records may need a 
 
 impl Profile {
     pub fn report(&self) -> String {
+        let findings = self.missing_constraints().chain(Some(self.remarks().join("\n")).filter(|it| !it.is_empty()));
+        format!(
+            "{}: {}\n\n{}\n{}{}\n{}\n{CAVEAT}\n",
+            self.flow.name,
+            self.extent(),
+            self.tasks().render(),
+            findings.map(|finding| finding + "\n\n").collect::<String>(),
+            self.speed_ups().render(),
+            self.verdict()
+        )
+    }
+
+    /// The page of the measured flow, with this report in it.
+    pub fn page(&self) -> Result<String, Diagnostic> {
+        let (options, (tree, _)) = (Options::default(), syntax::parse(&self.text));
+        let explanation = Explanation::new(&self.flow, &options, Scope::Whole, &mut Budget::new(None))?;
+        let verdict = match self.choice {
+            Choice::Faster if self.speed_up().is_hidden => "Noise hides the gain".to_owned(),
+            Choice::Faster => format!("Measured: {:.2} times as fast", self.speed_up().measured),
+            _ => "The written order stays".to_owned(),
+        };
+        let warnings = self.warnings(&self.flow).into_iter().map(|it| format!("{}: {}.", it.code(), it.message()));
+        let report = Section {
+            heading: self.extent(),
+            tables: vec![self.speed_ups(), self.tasks()],
+            notes: self.verdict().lines().map(str::to_owned).chain(self.remarks()).collect(),
+            quotes: self.missing_constraints().chain(warnings).chain([CAVEAT.to_owned()]).collect(),
+        };
+        let measured = Some(Measured { verdict, report });
+        Ok(Page { flow: &self.flow, tree: &tree, text: &self.text, explanation: &explanation, measured }.html())
+    }
+
+    fn extent(&self) -> String {
         let (tasks, records) = (count(self.names.len(), "task"), self.baseline.first.records);
         let of = if records < self.sample.read {
             format!(" of {}", significant(self.sample.read as f64, 12))
         } else {
             String::new()
         };
-        let heading = format!("{}: {tasks} measured on {}{of}", self.flow.name, count(records, "record"));
-        let findings: String = self.findings().into_iter().map(|finding| finding + "\n\n").collect();
-        format!("{heading}\n\n{}\n{findings}{}\n{}\n{CAVEAT}\n", self.tasks(), self.speed_ups(), self.verdict())
+        format!("{tasks} measured on {}{of}", count(records, "record"))
     }
 
-    fn tasks(&self) -> String {
+    fn tasks(&self) -> Table {
         let numbers = ["cost each", "sel", "in, as written", "in, as planned"].map(|heading| (heading, Right));
         let mut table = Table::new([("#", Right), ("was", Right), ("task", Left)].into_iter().chain(numbers));
         for (index, (&place, planned)) in self.planned.order.iter().zip(&self.planned.measured).enumerate() {
@@ -39,28 +76,33 @@ impl Profile {
                 significant(planned.input, DIGITS),
             ]);
         }
-        table.render()
+        table
     }
 
-    /// Paragraphs.
-    fn findings(&self) -> Vec<String> {
-        let before = |a: usize, b: usize| format!("{} before {}", spell(&self.names[a]), spell(&self.names[b]));
-        let missing = self.added.iter().map(|added| {
-            let constraint = before(added.earlier, added.later);
+    fn before(&self, earlier: usize, later: usize) -> String {
+        format!("{} before {}", spell(&self.names[earlier]), spell(&self.names[later]))
+    }
+
+    /// A paragraph for each.
+    fn missing_constraints(&self) -> impl Iterator<Item = String> {
+        self.added.iter().map(|added| {
+            let constraint = self.before(added.earlier, added.later);
             format!("Missing constraint: {constraint}\n  The other way round, {}", one_line(&added.evidence))
-        });
+        })
+    }
+
+    fn remarks(&self) -> Vec<String> {
         let shared = self.shared_work().map(|(a, b, seconds)| {
             format!("Shared work: `{a}` and `{b}` have {} in common, which the first to run pays.", time(seconds))
         });
         let cached = Some(listed(self.cached())).filter(|names| !names.is_empty()).map(|names| {
             format!("Cached between runs: {names}. The times are those for a record that is new to the cache.")
         });
-        let preferred = self.preferences.iter().map(|&(a, b)| format!("Only for speed: {}", before(a, b)));
-        let lines: Vec<String> = shared.chain(cached).chain(preferred).collect();
-        missing.chain((!lines.is_empty()).then(|| lines.join("\n"))).collect()
+        let preferred = self.preferences.iter().map(|&(a, b)| format!("Only for speed: {}", self.before(a, b)));
+        shared.chain(cached).chain(preferred).collect()
     }
 
-    fn speed_ups(&self) -> String {
+    fn speed_ups(&self) -> Table {
         let times = self.times();
         let mut table =
             Table::new([("time for each record", Left), ("written", Right), ("planned", Right), ("speed-up", Right)]);
@@ -73,7 +115,7 @@ impl Profile {
         for (what, [written, planned]) in rows.into_iter().take(if self.sample.is_live { 2 } else { 3 }) {
             table.row([what.to_owned(), time(written), time(planned), format!("{:.2}×", ratio(written, planned))]);
         }
-        table.render()
+        table
     }
 
     fn verdict(&self) -> String {

@@ -66,6 +66,20 @@ pub(crate) fn with_comments(text: &str, tree: &Tree, statement: Span) -> Option<
     Some(if start == 0 { lines } else { Span::new(start, lines.end) })
 }
 
+/// What the comments above and beside a statement say, as one line.
+pub(crate) fn remark(text: &str, tree: &Tree, statement: Span) -> Option<String> {
+    let from = |at: usize| tree.comments.partition_point(|comment| comment.start < at);
+    let (above, beside) = (&tree.comments[..from(statement.start)], &tree.comments[from(statement.end)..]);
+    // Looking at the neighbours first keeps a file of one long line from being searched once for each statement.
+    let is_gap = |c: char| c.is_whitespace() || is_space(c) || c == ';';
+    let is_near = above.last().is_some_and(|comment| text[comment.end..statement.start].chars().rev().all(is_gap))
+        || beside.first().is_some_and(|comment| text[statement.end..comment.start].chars().all(is_gap));
+    let lines = is_near.then(|| with_comments(text, tree, statement))??;
+    let own = above[from(lines.start)..].iter().chain(beside.first().filter(|comment| comment.start < lines.end));
+    let words: Vec<&str> = own.map(|comment| text[comment.range()].trim_start_matches(['/', '#']).trim()).collect();
+    Some(words.join(" ").trim().replace(char::is_control, " ")).filter(|remark| !remark.is_empty())
+}
+
 /// What to delete to be rid of a span: its whole lines with their end, if it has them to itself.
 pub(crate) fn removal(text: &str, span: Span) -> Span {
     let Some(lines) = own_lines(text, span) else {

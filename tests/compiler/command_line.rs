@@ -123,3 +123,27 @@ fn ctrl_c_prints_the_best_plan_so_far() {
     assert!(String::from_utf8(output.stdout).unwrap().contains("Not proven optimal"));
     assert!(String::from_utf8(output.stderr).unwrap().contains("interrupted"));
 }
+
+#[test]
+fn the_help_of_build_has_the_common_flags_before_the_algorithms() {
+    let help = Sandbox::new().run("build --help").success();
+    let place = |flag: &str| help.find(&format!(" {flag}")).unwrap();
+    assert!(
+        ["--emit", "--compare", "--plan", "--time-limit", "--watch"].iter().all(|flag| place(flag) < place("--algo"))
+    );
+}
+
+#[test]
+fn a_profile_checks_its_output_before_it_measures() {
+    let sandbox = Sandbox::with_flow("task a { call: \"steps:a\" }").file("in.jsonl", "{}");
+    let mistakes = [
+        ("test.flow", "names the input itself"),
+        ("in.jsonl", "names the input itself"),
+        ("missing/report.html", "no such folder"),
+        ("new.flow", "`--write` updates the flow"),
+        ("plan.svg", "text, JSON or HTML"),
+    ];
+    for (output, cause) in mistakes {
+        sandbox.run(&format!("profile test.flow -i in.jsonl --python none -o {output}")).fails(2, cause);
+    }
+}

@@ -97,3 +97,11 @@ fn max_waste_points_at_the_task_most_worth_moving() {
         .run("check test.flow --max-waste 0%")
         .success();
 }
+
+#[test]
+fn a_range_of_one_value_says_so() {
+    let flow = "task a { cost: 1 }\ntask b { cost: 1 }\ntask c { cost: 1 }\ntask d { cost: 1 }\nc before d";
+    let text = Sandbox::with_flow(flow).run("explain test.flow").success();
+    assert!(text.contains("only 1\n") && !text.contains("1 to 1"), "{text}");
+    assert!(text.contains("  1 constraint costs nothing.\n"), "{text}");
+}

@@ -24,9 +24,9 @@ fn each_note_has_a_fix_that_leaves_a_valid_flow_without_it() {
     let reference = std::fs::read_to_string(repository().join("docs/diagnostics.md")).unwrap();
     let is_from_build = |section: &&str| section.starts_with("N2") || section.starts_with("N4");
     let sections: Vec<&str> = reference.split("\n## ").filter(is_from_build).collect();
-    assert_eq!(sections.len(), 7);
-    // Only the user knows how many records the source reads.
-    for section in sections.into_iter().filter(|section| !section.starts_with("N205")) {
+    assert_eq!(sections.len(), 8);
+    // Only the user knows how many records the source reads, and a large chart is no fault of the flow.
+    for section in sections.into_iter().filter(|section| !["N205", "N403"].contains(&&section[..4])) {
         let flow = &fenced_blocks(section, "flow wrong")[0];
         let [note] = &notes(flow)[..] else { panic!("{flow}") };
         assert_eq!((&note["severity"], &note["code"]), (&"note".into(), &section[..4].into()));

@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthChar;
 
+use crate::emit::markup::escape;
+
 /// The picture brings its own background, so it is readable on any page, and it follows a dark system theme.
 const STYLE: &str = "text{font-family:Helvetica,Arial,'Liberation Sans',sans-serif;white-space:pre}\
 .page{fill:#fff}.free{fill:#1f2328}.faint{fill:#59636e}.rule{stroke:#d1d9e0}\
@@ -21,9 +23,17 @@ impl Canvas {
     }
 
     pub fn text(&mut self, x: f64, y: f64, size: f64, attributes: &str, text: &str) {
+        self.marked_text(x, y, size, attributes, &escape(text));
+    }
+
+    /// For text that is escaped already.
+    pub(super) fn marked_text(&mut self, x: f64, y: f64, size: f64, attributes: &str, markup: &str) {
+        self.add(format_args!(r#"<text x="{x:.1}" y="{y:.1}" font-size="{size}" {attributes}>{markup}</text>"#));
+    }
+
+    pub(super) fn rectangle(&mut self, [x, y, width, height]: [f64; 4], radius: f64, attributes: &str) {
         self.add(format_args!(
-            r#"<text x="{x:.1}" y="{y:.1}" font-size="{size}" {attributes}>{}</text>"#,
-            escape(text)
+            r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}" {attributes}/>"#
         ));
     }
 
@@ -36,13 +46,6 @@ impl Canvas {
             self.body
         )
     }
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace(|c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}'), " ")
 }
 
 /// A generous guess, as the reader's font is not known.
@@ -75,4 +78,20 @@ pub(crate) fn wrap(text: &str, size: f64, widest: f64) -> Vec<&str> {
     }
     lines.push(&text[start..]);
     lines
+}
+
+/// The text, with its middle left out if it is too wide.
+pub(crate) fn shortened(text: &str, size: f64, widest: f64) -> String {
+    if text_width(text, size) <= widest {
+        return text.to_owned();
+    }
+    let fitting = |chars: &mut dyn Iterator<Item = char>| {
+        let mut room = (widest - size) / 2.0;
+        let fits = |c: &char| {
+            room -= text_width(c.encode_utf8(&mut [0; 4]), size);
+            room >= 0.0
+        };
+        chars.take_while(fits).map(char::len_utf8).sum::<usize>()
+    };
+    format!("{}…{}", &text[..fitting(&mut text.chars())], &text[text.len() - fitting(&mut text.chars().rev())..])
 }

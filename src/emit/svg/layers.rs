@@ -40,6 +40,10 @@ impl Rectangle {
         self.x + self.width / 2.0
     }
 
+    pub fn sides(self) -> [f64; 4] {
+        [self.x, self.y, self.width, self.height]
+    }
+
     pub fn bottom(self) -> f64 {
         self.y + self.height
     }

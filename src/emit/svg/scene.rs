@@ -5,7 +5,9 @@ use super::layers::{Arrangement, Point, Rectangle, arrange};
 use crate::model::Graph;
 
 const PADDING: f64 = 14.0;
-const HEADING: f64 = 20.0;
+const HEADING: f64 = 18.0;
+/// The last task's label stands inside the frame.
+const LABEL_ROOM: f64 = 6.0;
 pub(super) const HEADING_SIZE: f64 = 12.0;
 
 pub(super) struct Scene {
@@ -38,7 +40,7 @@ impl Scene {
         let frame = |(segment, inner): (&crate::model::PlanSegment, &Arrangement)| {
             (
                 inner.width.max(2.0 * text_width(&segment.name, HEADING_SIZE) + 40.0) + 2.0 * PADDING,
-                inner.height + 2.0 * PADDING + HEADING,
+                inner.height + 2.0 * PADDING + HEADING + LABEL_ROOM,
             )
         };
         let frames: Vec<(f64, f64)> = graph.segments.iter().zip(&inner).map(frame).collect();

@@ -78,7 +78,7 @@ pub fn summary(document: &Document) -> String {
         (true, false) => "proven optimal".to_owned(),
         (false, false) => format!("at most {} more to save", percent(1.0 - plan.lower_bound() / plan.cost())),
     };
-    let saving = crate::emit::saving(plan);
+    let saving = crate::emit::Saving::of(plan);
     format!("written {} → planned {} ({saving}) · {proof}", cost(plan.written_cost()), cost(plan.cost()))
 }
 

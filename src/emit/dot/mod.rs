@@ -1,0 +1,6 @@
+//! The plan for Graphviz.
+
+mod columns;
+pub(crate) mod comparison;
+pub(crate) mod graph;
+mod quoting;
