@@ -4,9 +4,11 @@ import json
 import logging
 import subprocess
 import warnings
+from typing import cast
 
 from ._binary import find_binary
 from ._diagnostics import Diagnostic, Error, FlowWarning, render
+from ._picture import Picture, PicturedDict
 from ._plan import Plan, Shape
 
 INVALID_FLOW, WRONG_USAGE = 1, 2  # exit statuses
@@ -42,8 +44,10 @@ def compile(
             warnings.warn(FlowWarning(diagnostic), stacklevel=2)
         else:
             logging.getLogger("flowc").info("%s", render(diagnostic))
-    plan: Plan = json.loads(result.stdout)
-    return plan
+    plan = json.loads(result.stdout)
+    # The picture comes from a second search, which the clock could stop at another plan.
+    is_repeatable = time_limit is None or plan["optimal"]
+    return cast(Plan, PicturedDict(plan, Picture(text, flags) if is_repeatable else None))
 
 
 def diagnostics_in(result: subprocess.CompletedProcess[bytes]) -> list[Diagnostic]:

@@ -7,6 +7,8 @@ from itertools import islice
 from os import PathLike
 from typing import TYPE_CHECKING, Any, cast
 
+from ._picture import Picture
+
 if TYPE_CHECKING:
     from ._live.planning import Planned
 
@@ -50,6 +52,9 @@ class Optimized:
             for it, task in self._steps
         ]
         return run(tasks, records)
+
+    def _repr_svg_(self) -> str:
+        return Picture(self.flow)._repr_svg_()
 
     def __repr__(self) -> str:
         return f"<flowc.Optimized: {', '.join(self.order)}>"

@@ -12,6 +12,7 @@ from datasets.fingerprint import Hasher
 from .._diagnostics import StaleFlowError
 from .._live.planning import Options, Planned, plan, say
 from .._live.steps import LiveStep, distinct, name_of
+from .._picture import Picture
 from .calls import STORAGE, Call
 from .columns import Effect, Surprise
 from .rehearsing import held, set_up
@@ -40,6 +41,8 @@ def optimized(dataset: Any, calls: Sequence[Call], size: int, num_proc: int | No
     except Surprise as surprise:
         tell(f"The calls run as written: one {surprise.args[-1]} on some rows of the sample.")
         return as_written(dataset, calls, num_proc)
+    if not options.quiet:
+        Picture(planned.text).show_in_notebook()
     stored = planned.facts.get("columns", {})
     effects = [Effect.restored(stored[name]) if name in stored else Effect([], {}, []) for name in names]
     chain = Chain(names, calls, effects, planned, num_proc, tell)

@@ -11,6 +11,7 @@ from loguru import logger
 
 from .._live.planning import Options, plan, say
 from .._live.steps import Setup, distinct, name_of
+from .._picture import Picture, PicturedList
 from .calling import as_function, record_of
 from .kinds import can_be_measured, declared, is_plain_library_code
 
@@ -27,9 +28,10 @@ def reordered(pipeline: list[Any], size: int, move_exclusions: bool, options: Op
         declared(name, it, move_exclusions) for name, it in zip(distinct(map(name_of, middle)), middle, strict=True)
     ]
     while steps and steps[-1].why:  # Nothing follows that could pass it, so it need not run.
-        middle, last = middle[:-1], steps.pop()
+        last = steps.pop()
         if not (options.quiet or isinstance(last.subject, DiskWriter)):
             say(f"`{last.name}` stays in place: {last.why}.")
+    middle = middle[: len(steps)]
     rest = pipeline[len(sources) + len(middle) :]
     if not options.quiet and (unknown := [step for step in rest[:-1] if not can_be_measured(step)]):
         say(f"`{name_of(unknown[0])}` cannot be run on a sample, so it and the steps after it stay in place.")
@@ -47,7 +49,7 @@ def reordered(pipeline: list[Any], size: int, move_exclusions: bool, options: Op
         return Setup(steps, functions, list(map(record_of, documents)), libraries=("datatrove.pipeline",))
 
     planned = plan("datatrove pipeline", steps, lambda: prepare, options)
-    return [*sources, *(middle[place] for place in planned.order), *rest]
+    return PicturedList([*sources, *(middle[place] for place in planned.order), *rest], Picture(planned.text))
 
 
 def is_documents(step: object) -> bool:
