@@ -44,10 +44,11 @@ def compile(
             warnings.warn(FlowWarning(diagnostic), stacklevel=2)
         else:
             logging.getLogger("flowc").info("%s", render(diagnostic))
-    plan = json.loads(result.stdout)
+    plan = PicturedDict(json.loads(result.stdout))
     # The picture comes from a second search, which the clock could stop at another plan.
-    is_repeatable = time_limit is None or plan["optimal"]
-    return cast(Plan, PicturedDict(plan, Picture(text, flags) if is_repeatable else None))
+    if time_limit is None or plan["optimal"]:
+        plan.picture = Picture(text, flags)
+    return cast(Plan, plan)
 
 
 def diagnostics_in(result: subprocess.CompletedProcess[bytes]) -> list[Diagnostic]:

@@ -23,28 +23,22 @@ class Picture:
             sys.modules["IPython.display"].display({"image/svg+xml": self._repr_svg_()}, raw=True)
 
 
-# A copy or a pickle of these two is plain, so that a worker needs no flowc to read it.
+class Pictured:
+    """A container that shows a picture. Its copies and pickles are plain, so a worker needs no flowc to read them."""
 
-
-class PicturedDict(dict[str, Any]):
-    def __init__(self, items: Any = (), picture: Picture | None = None) -> None:
-        super().__init__(items)
-        self._picture = picture
+    plain: type
+    picture: Picture | None = None
 
     def _repr_svg_(self) -> str | None:
-        return self._picture._repr_svg_() if self._picture else None
+        return self.picture._repr_svg_() if self.picture else None
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        return dict, (dict(self),)
+        return self.plain, (self.plain(self),)
 
 
-class PicturedList(list[Any]):
-    def __init__(self, items: Any = (), picture: Picture | None = None) -> None:
-        super().__init__(items)
-        self._picture = picture
+class PicturedDict(Pictured, dict[str, Any]):
+    plain = dict
 
-    def _repr_svg_(self) -> str | None:
-        return self._picture._repr_svg_() if self._picture else None
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        return list, (list(self),)
+class PicturedList(Pictured, list[Any]):
+    plain = list

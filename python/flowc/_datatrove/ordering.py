@@ -49,7 +49,9 @@ def reordered(pipeline: list[Any], size: int, move_exclusions: bool, options: Op
         return Setup(steps, functions, list(map(record_of, documents)), libraries=("datatrove.pipeline",))
 
     planned = plan("datatrove pipeline", steps, lambda: prepare, options)
-    return PicturedList([*sources, *(middle[place] for place in planned.order), *rest], Picture(planned.text))
+    result = PicturedList([*sources, *(middle[place] for place in planned.order), *rest])
+    result.picture = Picture(planned.text)
+    return result
 
 
 def is_documents(step: object) -> bool:
