@@ -43,7 +43,7 @@ pub(crate) fn cost(value: f64, unit: Option<Unit>, digits: usize) -> String {
     }
 }
 
-/// Prints costs that are to be compared, all in one unit.
+/// Prints costs that are to be compared, if it can all in one unit.
 #[derive(Clone, Copy)]
 pub(crate) struct Ruler {
     unit: Option<Unit>,
@@ -51,9 +51,12 @@ pub(crate) struct Ruler {
 }
 
 impl Ruler {
-    /// Its unit suits the smaller of the two costs, unless that makes the larger one too long.
+    /// No one unit of time suits two costs that are further apart.
+    const WIDEST_SPAN: f64 = 200.0;
+
     pub fn spanning(unit: Option<Unit>, [a, b]: [f64; 2]) -> Self {
-        Self { unit, time: (unit == Some(Unit::Seconds)).then(|| readable_time(a.min(b).max(a.max(b) / 100.0))) }
+        let is_shared = unit == Some(Unit::Seconds) && a.max(b) < Self::WIDEST_SPAN * a.min(b);
+        Self { unit, time: is_shared.then(|| readable_time(a.min(b))) }
     }
 
     pub fn show(self, value: f64, digits: usize) -> String {
@@ -93,6 +96,7 @@ pub(crate) fn percent(share: f64) -> String {
     match share {
         0.0 => "0%".to_owned(),
         _ if share > 0.0 && share < 0.0005 => "<0.1%".to_owned(),
+        _ if share < 0.0 && share > -0.0005 => ">-0.1%".to_owned(),
         _ if (0.9995..1.0).contains(&share) => ">99.9%".to_owned(),
         _ if share >= 100.0 => format!("{}%", significant(share * 100.0, BRIEF)),
         _ => format!("{:.1}%", share * 100.0),
@@ -118,9 +122,12 @@ pub(crate) fn sel_in_flow(sel: f64, digits: usize) -> String {
 
 /// `a`, `b` and `c`. A long list ends with the number of names that are left out.
 pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST: usize = 8;
+    listed_up_to(8, names)
+}
+
+pub(crate) fn listed_up_to<'a>(most: usize, names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();
-    let mut quoted: Vec<String> = names.by_ref().take(MOST).map(|name| format!("`{name}`")).collect();
+    let mut quoted: Vec<String> = names.by_ref().take(most).map(|name| format!("`{name}`")).collect();
     quoted.extend(Some(names.count()).filter(|&more| more > 0).map(|more| format!("{more} more")));
     match quoted.split_last() {
         Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
@@ -149,6 +156,6 @@ mod tests {
         let dollars =
             [425.0, 1e-5, 0.012, 12.5, 1234.567, -0.5].map(|value| cost(value, Some(Unit::Money('$')), BRIEF));
         assert_eq!(dollars, ["$425", "$0.00001", "$0.012", "$12.50", "$1,234.57", "-$0.50"]);
-        assert_eq!([percent(1e-9), percent(0.99999), percent(1.0)], ["<0.1%", ">99.9%", "100.0%"]);
+        assert_eq!([1e-9, -1e-9, 0.99999, 1.0].map(percent), ["<0.1%", ">-0.1%", ">99.9%", "100.0%"]);
     }
 }

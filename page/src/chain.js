@@ -22,6 +22,7 @@ function rowsOf(side) {
  */
 function against(cost, other) {
   if (Math.abs(cost - other) <= 1e-12 * other) return "the same as";
+  if (cost >= 3 * other) return `${significant(cost / other, 3)} times as much as`;
   return cost > other ? `${percent(cost / other - 1)} more than` : `${percent(1 - cost / other)} less than`;
 }
 

@@ -15,7 +15,7 @@
 /**
  * @typedef {object} Chain
  * @property {number} records Those that enter the first task.
- * @property {{ symbol: string, seconds: number } | null} time The unit of all figures, if costs are times.
+ * @property {{ symbol: string, seconds: number }[] | null} times The units to choose from, in rising order, if costs are times.
  * @property {string | null} currency
  * @property {{ row: number, total: number }} digits
  * @property {number} fullCost What a full bar stands for.

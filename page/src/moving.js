@@ -43,7 +43,10 @@ export function startMoving(chain) {
     at(view.rows, chosen).tabIndex = -1;
     at(view.rows, (chosen = task)).tabIndex = 0;
   };
-  element("#comparison").addEventListener("focusin", (event) => tasksAt(event.target).forEach(choose));
+  element(".chains").addEventListener("focusin", (event) => {
+    tasksAt(event.target).forEach(choose);
+    ["#up", "#down"].forEach((button) => element(button).removeAttribute("disabled"));
+  });
 
   /** @type {(way: number) => void} */
   const step = (way) => {

@@ -34,8 +34,9 @@ export function percent(share) {
  * @param {number} digits
  * @returns {string}
  */
-export function inUnit(value, { time, currency }, digits) {
-  if (time) return `${significant(value / time.seconds, digits)} ${time.symbol}`;
+export function inUnit(value, { times, currency }, digits) {
+  const time = times?.findLast(({ seconds }) => value >= (seconds > 1 ? 2 : 1) * seconds) ?? times?.[0];
+  if (time && (value > 0 || times?.length === 1)) return `${significant(value / time.seconds, digits)} ${time.symbol}`;
   if (value > 0 && currency) return currency + money(value);
   return significant(value, digits);
 }

@@ -34,7 +34,7 @@ function reach(tasks, side) {
 /**
  * @param {number[]} tasks
  * @param {"needs" | "neededBy"} side
- * @param {number} reached
+ * @param {Set<number>} reached
  * @returns {HTMLElement}
  */
 function listTies(tasks, side, reached) {
@@ -44,8 +44,10 @@ function listTies(tasks, side, reached) {
   const listed = [...direct].slice(0, MOST_LISTED);
   const line = make("p", "", make("b", side, side === "needs" ? "Needs" : "Needed by"), " ");
   listed.forEach(([task, tie], index) => line.append(index > 0 ? ", " : "", nameOf(task), " ", reasonOf(tie)));
-  if (reached === 0) line.append("no other step");
-  if (reached > listed.length) line.append(` and ${reached - listed.length} more, marked in the picture`);
+  const others = [...reached].filter((task) => !listed.some(([known]) => known === task));
+  if (reached.size === 0) line.append("no other step");
+  if (listed.length + others.length > MOST_LISTED) line.append(` and ${others.length} more, marked in the picture`);
+  else others.forEach((task, index) => line.append(index > 0 ? ", " : ", and so ", nameOf(task)));
   return line;
 }
 
@@ -73,7 +75,7 @@ export function startPointing() {
     const heading = make("p", "", ...names, make("span", "reason", about), comment ? make("q", "", comment) : "");
     const ties = end
       ? [make("p", "", `A ${end} always runs ${end === "source" ? "first" : "last"}.`)]
-      : [listTies(tasks, "needs", needs.size), listTies(tasks, "neededBy", neededBy.size)];
+      : [listTies(tasks, "needs", needs), listTies(tasks, "neededBy", neededBy)];
     details.replaceChildren(heading, ...ties);
   };
 

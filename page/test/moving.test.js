@@ -91,7 +91,7 @@ test("records come back from below the range of a float", () => {
 test("the script writes each figure as flowc does", async () => {
   const priced = (cost) => `source in { rows: 1234567 }\nmap a { cost: ${cost} }\nfilter b { cost: ${cost}, sel: 0.0371 }\nsink out`;
   const flows = ["$0.0123", "$1e-12", "3e-9 €", "7.3ns", "1.7h", "3.3e9", "1.1e-13"].map(priced);
-  for (const flow of [...flows, reviews, example("tweets.flow")]) {
+  for (const flow of [...flows, priced("1ms").replace("a { cost: 1ms", "a { cost: 9s").replace("0.0371", "1e-4"), reviews, example("tweets.flow")]) {
     const figures = (page, side) => page.locator(`#${side} :is(.records, .cost)`).allTextContents();
     await withPage(flow, {}, async (page) => {
       await page.getByRole("button", { name: "As written" }).click();

@@ -3,15 +3,15 @@
 use super::changes::changes;
 use super::markup::Prose;
 use super::saving::Saving;
-use crate::model::Plan;
+use crate::model::{Algorithm, Plan};
 use crate::number::{BRIEF, Ruler, count, percent, significant};
 use crate::sorting::Arrange;
 
 /// The colour of each key move, on a light and on a dark page. A reader cannot follow more of them.
 pub(crate) const KEY_COLOURS: [(&str, &str); 4] =
     [("#0969da", "#58a6ff"), ("#bf3989", "#f778ba"), ("#1a7f37", "#56d364"), ("#8250df", "#bc8cff")];
-/// Among many moves, one that saves less than this share of the best one's saving is no key move.
-const LEAST_SHARE: f64 = 0.02;
+/// Among many moves, a key move saves at least this share of the best one's saving for each line that it colours.
+const LEAST_SHARE: f64 = 0.01;
 
 /// One step from the written flow towards the plan.
 pub(crate) struct Move {
@@ -92,7 +92,7 @@ impl<'a> Headline<'a> {
         Self {
             title: &plan.flow,
             verdict: verdict(plan),
-            remarks: remarks(plan, moved),
+            remarks: remarks(plan, moved, ruler),
             totals: [total("As written", plan.written_cost()), total("Planned", plan.cost())],
             moves,
             marks,
@@ -120,7 +120,7 @@ fn move_lines(plan: &Plan, moves: &[Move], marks: &mut [Mark]) -> Vec<MoveLine> 
     }
     if keys.len() < moves.len() {
         let rest = (0..moves.len()).filter(|index| !keys.contains(index)).map(|index| moves[index].saving).sum();
-        let sentence = format!("and {}", count(moves.len() - keys.len(), "smaller move"));
+        let sentence = format!("with {}", count(moves.len() - keys.len(), "other move"));
         lines.push(MoveLine { mark: Mark::Moved, saving: worth(rest, plan), sentence });
     }
     lines
@@ -132,7 +132,7 @@ fn key_moves(moves: &[Move]) -> Vec<usize> {
     if keys.len() > KEY_COLOURS.len() {
         let best = moves.iter().map(|step| step.saving).fold(0.0, f64::max);
         let weight = |index: usize| if moves[index].crosses { f64::INFINITY } else { moves[index].saving };
-        keys.retain(|&index| weight(index) >= LEAST_SHARE * best);
+        keys.retain(|&index| weight(index) >= (LEAST_SHARE * moves[index].tasks.len() as f64).min(0.5) * best);
         keys.arrange_by(|&a, &b| weight(b).total_cmp(&weight(a)));
         keys.truncate(KEY_COLOURS.len());
         keys.sort_unstable();
@@ -157,13 +157,16 @@ fn verdict(plan: &Plan) -> String {
     }
 }
 
-fn remarks(plan: &Plan, moved: usize) -> String {
+fn remarks(plan: &Plan, moved: usize, ruler: Ruler) -> String {
     let mut remarks = Vec::from_iter(Saving::of(plan).multiple());
-    let tasks = count(plan.tasks().iter().filter(|task| !task.origins.is_empty()).count(), "task");
-    remarks.push(if moved == 0 { tasks } else { format!("{} of {tasks} moved", significant(moved as f64, 12)) });
+    let tasks = count(plan.written.tasks.len(), "task");
+    // With copies, merged tasks or branches, there is no one way to count the moved.
+    let is_counted = moved > 0 && plan.planned.is_chain();
+    remarks.push(if is_counted { format!("{} of {tasks} moved", significant(moved as f64, 12)) } else { tasks });
+    remarks.extend((plan.algorithm != Algorithm::Auto).then(|| format!("by {}", plan.algorithm)));
     remarks.push(match plan.optimal {
         true => "proven optimal".to_owned(),
-        false => format!("not proven optimal: at most {} more to save", percent(1.0 - plan.lower_bound / plan.cost())),
+        false => format!("not proven optimal: no plan is below {}", ruler.show(plan.lower_bound, BRIEF)),
     });
     remarks.join(" · ")
 }

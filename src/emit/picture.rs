@@ -22,6 +22,7 @@ pub(crate) struct Panel<'a> {
     pub(super) nodes: Vec<Node<'a>>,
     /// One for each edge of the graph.
     pub(super) arrows: Vec<Arrow>,
+    has_key_moves: bool,
 }
 
 pub(super) struct Node<'a> {
@@ -44,6 +45,8 @@ pub(super) struct Arrow {
     pub width: f64,
 }
 
+/// The cost that shares are taken of, and its name.
+type Whole = (f64, &'static str);
 /// How a task is marked, and the words for its move.
 type Fate = (Mark, Option<String>);
 
@@ -66,24 +69,35 @@ pub(super) const COST: &str = "#f0883e";
 
 impl<'a> Picture<'a> {
     pub fn of(plan: &'a Plan) -> Self {
-        Self::with_moves(plan, &[])
+        Self::with_moves(plan, &[], (plan.cost(), "total"))
     }
 
     pub fn comparing(plan: &'a Plan, moves: &[Move]) -> Self {
-        let mut picture = Self::with_moves(plan, moves);
+        // On one scale, so that a task which has become cheaper looks so.
+        let whole = (plan.written_cost(), "written");
+        let mut picture = Self::with_moves(plan, moves, whole);
         let copies = plan.planned.copies();
-        let change = |task: &PlanTask| {
+        let change = |(written, task): (usize, &PlanTask)| {
             let places = &copies[task.origins[0]];
             let mark = places.iter().map(|&place| picture.headline.marks[place]).max().unwrap_or(Mark::Stayed);
             let numbers: Vec<String> = places.iter().map(|place| (place + 1).to_string()).collect();
-            (mark, (mark != Mark::Stayed).then(|| format!("becomes {}", numbers.join(", "))))
+            (
+                mark,
+                (mark != Mark::Stayed && places[..] != [written]).then(|| format!("goes to {}", numbers.join(" and "))),
+            )
         };
-        let written = Panel::new(plan, &plan.written, "As written", plan.written.tasks.iter().map(change).collect());
+        let written = Panel::new(
+            plan,
+            &plan.written,
+            "As written",
+            whole,
+            plan.written.tasks.iter().enumerate().map(change).collect(),
+        );
         picture.panels.insert(0, written);
         picture
     }
 
-    fn with_moves(plan: &'a Plan, moves: &[Move]) -> Self {
+    fn with_moves(plan: &'a Plan, moves: &[Move], whole: Whole) -> Self {
         let headline = Headline::new(plan, moves);
         let cost = |value: f64| number::cost(value, plan.unit, FULL);
         let caption = format!(
@@ -94,25 +108,29 @@ impl<'a> Picture<'a> {
             if plan.optimal { "" } else { "not " }
         );
         let words = changes(plan).into_iter().map(|change| (change != Change::Stayed).then(|| change.describe()));
-        let planned = Panel::new(plan, &plan.planned, "Planned", headline.marks.iter().copied().zip(words).collect());
+        let planned =
+            Panel::new(plan, &plan.planned, "Planned", whole, headline.marks.iter().copied().zip(words).collect());
         Self { headline, caption, panels: vec![planned] }
     }
 }
 
 impl<'a> Panel<'a> {
-    fn new(plan: &Plan, graph: &'a Graph, heading: &'static str, fates: Vec<Fate>) -> Self {
+    fn new(plan: &Plan, graph: &'a Graph, heading: &'static str, (whole, name): Whole, fates: Vec<Fate>) -> Self {
+        let price = (plan.merge_cost > 0.0).then(|| format!(" at {}", number::cost(plan.merge_cost, plan.unit, BRIEF)));
+        let price = price.unwrap_or_default();
         let node = |((task, inputs), (mark, change)): ((&'a PlanTask, Vec<usize>), Fate)| {
-            let share = graph.share(task);
+            let share = if whole > 0.0 { task.total / whole } else { 0.0 };
             let merges = inputs.len() > 1 && !task.kind.merges_segments();
             let role = [
                 (task.kind != Kind::Task).then(|| task.keywords()),
-                merges.then(|| format!("merges {} branches", inputs.len())),
+                merges.then(|| format!("merges {} branches{price}", inputs.len())),
                 change,
             ];
             let figures = [
                 (task.cost > 0.0).then(|| format!("cost {}", number::cost(task.cost, plan.unit, BRIEF))),
-                (task.sel != 1.0).then(|| format!("sel {}", significant(task.sel, BRIEF))),
-                (share > 0.0).then(|| format!("{} of total", percent(share))),
+                // What a join puts out depends on all its inputs, which the arrows show.
+                (task.sel != 1.0 && task.kind != Kind::Join).then(|| format!("sel {}", significant(task.sel, BRIEF))),
+                (share > 0.0).then(|| format!("{} of {name}", percent(share))),
             ];
             let [role, figures] = [role, figures].map(|parts| parts.into_iter().flatten().collect());
             let heat = HEAT.iter().rposition(|&(from, _)| share >= from).unwrap_or(0);
@@ -128,9 +146,15 @@ impl<'a> Panel<'a> {
         Self {
             heading,
             graph,
+            has_key_moves: fates.iter().any(|&(mark, _)| mark > Mark::Moved),
             nodes: graph.tasks.iter().zip(graph.inputs()).zip(fates).map(node).collect(),
             arrows: graph.edges.iter().map(arrow).collect(),
         }
+    }
+
+    /// The colour for a moved task where there are no key moves, which otherwise have the bright colours to themselves.
+    pub(super) fn border(&self, mark: Mark) -> Option<&'static str> {
+        (mark == Mark::Moved && !self.has_key_moves).then_some(MOVED)
     }
 
     /// The lines of a task's box, for a format that has no other place for its number.

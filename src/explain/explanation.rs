@@ -58,7 +58,7 @@ impl<'a> Explanation<'a> {
     /// As a picture shows them.
     pub fn moves(&self) -> Vec<Move> {
         let shown = |step: &moves::Move| Move {
-            sentence: self.describe(step),
+            sentence: self.describe_briefly(step),
             tasks: step.tasks.clone(),
             saving: step.saving,
             crosses: step.action == moves::Action::Cross,

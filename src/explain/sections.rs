@@ -6,7 +6,7 @@ use super::ranges::{Range, TaskRanges};
 use crate::emit::section::Section;
 use crate::emit::table::Align::{Left, Right};
 use crate::emit::table::Table;
-use crate::number::{BRIEF, count, percent, significant};
+use crate::number::{BRIEF, Ruler, count, percent, significant};
 use crate::sorting::Arrange;
 
 const MOST_ROWS: usize = 12;
@@ -48,16 +48,23 @@ impl Explanation<'_> {
         let all = self.moves.len();
         let shown = if all > MOST_ROWS + 1 { length.shown(all, MOST_ROWS) } else { all };
         for (number, step) in self.moves[..shown].iter().enumerate() {
-            table.row([(number + 1).to_string(), self.cost(step.saving), share(step.saving), self.describe(step)]);
+            table.row([
+                (number + 1).to_string(),
+                self.amount(step.saving, length),
+                share(step.saving),
+                self.describe(step),
+            ]);
         }
         if shown < all {
             let rest: f64 = self.moves[shown..].iter().map(|step| step.saving).sum();
             let words = format!("{} (`--emit json` lists them)", count(all - shown, "more move"));
-            table.row([String::new(), self.cost(rest), share(rest), words]);
+            table.row([String::new(), self.amount(rest, length), share(rest), words]);
         }
-        table.row([String::new(), self.cost(self.saving()), share(self.saving()), "in total".to_owned()]);
-        let verdict =
-            (!self.is_worth_changing()).then_some("The total is under 1%, so the flow is not worth changing.");
+        table.row([String::new(), self.amount(self.saving(), length), share(self.saving()), "in total".to_owned()]);
+        let verdict = match self.saving() {
+            ..0.0 => Some("The plan costs more than the written order, so the flow is not worth changing."),
+            _ => (!self.is_worth_changing()).then_some("The total is under 1%, so the flow is not worth changing."),
+        };
         Section::new("Moves, to be made in turn", table, Vec::from_iter(verdict.map(str::to_owned)))
     }
 
@@ -67,7 +74,7 @@ impl Explanation<'_> {
         let mut table = Table::new([("saves", Right), ("of planned", Right), ("", Left), ("without", Left)]);
         for cost in shown {
             table.row([
-                self.cost(cost.saving),
+                self.amount(cost.saving, length),
                 percent(cost.saving / self.plan.cost()),
                 mark(cost.proven),
                 self.constraint(&cost.constraint),
@@ -141,6 +148,16 @@ impl Explanation<'_> {
             ));
         }
         Section { heading: "Worth measuring better".to_owned(), notes, ..Section::default() }
+    }
+
+    /// A saving. The page gives it in the unit of its picture.
+    fn amount(&self, saving: f64, length: Length) -> String {
+        match length {
+            Length::Brief => self.cost(saving),
+            Length::Full => {
+                Ruler::spanning(self.plan.unit, [self.plan.cost(), self.plan.written_cost()]).show(saving, BRIEF)
+            }
+        }
     }
 
     /// How many tasks of the plan can move.

@@ -6,7 +6,7 @@ use super::moves::{Action, Move};
 use super::sections::Length;
 use crate::emit::section::Section;
 use crate::model::TaskId;
-use crate::number::{self, BRIEF, FULL, listed};
+use crate::number::{self, BRIEF, FULL, listed, listed_up_to};
 use crate::sorting::Arrange;
 
 const MOST_CLAUSES: usize = 8;
@@ -42,7 +42,19 @@ impl Explanation<'_> {
     }
 
     pub(super) fn describe(&self, step: &Move) -> String {
-        let tasks = listed(step.tasks.iter().map(|&place| self.plan.tasks()[place].name.as_str()));
+        self.sentence(step, &listed(self.names_in(step)))
+    }
+
+    /// To be read at a glance.
+    pub(super) fn describe_briefly(&self, step: &Move) -> String {
+        self.sentence(step, &listed_up_to(if step.tasks.len() > 4 { 2 } else { 4 }, self.names_in(step)))
+    }
+
+    fn names_in(&self, step: &Move) -> impl Iterator<Item = &str> {
+        step.tasks.iter().map(|&place| self.plan.tasks()[place].name.as_str())
+    }
+
+    fn sentence(&self, step: &Move, tasks: &str) -> String {
         let anchor = |place: usize| {
             let segment =
                 self.plan.planned.segment_name(place).map_or(String::new(), |segment| format!(" in {segment}"));

@@ -14,10 +14,11 @@ pub(super) fn html(comparison: &Comparison) -> String {
     let widest = |text: for<'r> fn(&'r Row) -> &'r str| {
         comparison.written.iter().chain(&comparison.planned).map(|row| text_width(text(row), 1.1)).fold(3.0, f64::max)
     };
-    let (name, records) = (widest(|row| row.name), widest(|row| &row.records_figure));
+    let (names, records) = (widest(|row| row.name), widest(|row| &row.records_figure));
     let [(written, ..), (planned, ..)] = comparison.headline.totals;
     format!(
-        "<div class=\"chains{}\" style=\"--tasks:{tasks};--name:{name:.1}em;--records:{records:.1}em;--digits:{}\">\n{}\
+        "<p class=\"legend\">A bar is a task's cost. The grey band is as wide as the records.</p>\n\
+         <div class=\"chains{}\" style=\"--tasks:{tasks};--name:{names:.1}em;--records:{records:.1}em;--digits:{}\">\n{}\
          <svg class=\"lines\" viewBox=\"0 0 2 {tasks}\" preserveAspectRatio=\"none\" aria-hidden=\"true\">\n{}</svg>\n\
          {}</div>",
         if comparison.is_long() { " long" } else { "" },
@@ -36,7 +37,7 @@ fn side(id: &str, heading: &str, rows: &[Row]) -> String {
              <span class=\"name\">{}</span><span class=\"records\">{}</span><span class=\"stream\"></span>\
              <span class=\"cost\">{}</span></li>\n",
             row.mark.class(),
-            escape(row.name),
+            name(row.name),
             escape(&row.records_figure),
             escape(&row.cost_figure),
         )
@@ -46,4 +47,14 @@ fn side(id: &str, heading: &str, rows: &[Row]) -> String {
          <ol>\n{}</ol>\n</div>\n",
         rows.iter().map(item).collect::<String>()
     )
+}
+
+/// Where room is short, a long name loses its middle. Other scripts are not cut in two, as their letters may join.
+fn name(name: &str) -> String {
+    const KEPT_END: usize = 6;
+    if name.len() < 2 * KEPT_END || !name.is_ascii() {
+        return format!("<bdi>{}</bdi>", escape(name));
+    }
+    let (start, end) = name.split_at(name.len() - KEPT_END);
+    format!("<span>{}</span><span>{}</span>", escape(start), escape(end))
 }

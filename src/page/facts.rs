@@ -10,7 +10,7 @@ use crate::explain::ties;
 use crate::model::{Kind, Task};
 use crate::number::{self, BRIEF, significant};
 use crate::syntax::edit::remark;
-use crate::units::Unit;
+use crate::units::{Symbol, Unit};
 
 pub(super) fn json(page: &Page, comparison: Option<&Comparison>, prose: Prose) -> String {
     let Page { flow, tree, text, .. } = *page;
@@ -21,7 +21,8 @@ pub(super) fn json(page: &Page, comparison: Option<&Comparison>, prose: Prose) -
         let about = [
             Some(task.kind.keywords(task.join)),
             (task.work.cost > 0.0).then(|| format!("costs {cost} a record")),
-            (task.work.sel != 1.0).then(|| format!("sel {}", significant(task.work.sel, BRIEF))),
+            (task.work.sel != 1.0 && task.kind != Kind::Join)
+                .then(|| format!("sel {}", significant(task.work.sel, BRIEF))),
         ];
         json!({
             "name": task.name,
@@ -47,10 +48,12 @@ pub(super) fn json(page: &Page, comparison: Option<&Comparison>, prose: Prose) -
 
 fn chain(page: &Page, comparison: &Comparison) -> Value {
     let (plan, scale) = (page.explanation.plan(), &comparison.scale);
-    let time = comparison.headline.ruler.time;
+    let shared = comparison.headline.ruler.time;
+    let times = Symbol::times().filter(|&symbol| shared.is_none_or(|shared| shared == symbol));
+    let times = times.map(|symbol| json!({ "symbol": symbol.printed(), "seconds": symbol.size() }));
     json!({
         "records": plan.tasks()[0].input,
-        "time": time.map(|symbol| json!({ "symbol": symbol.printed(), "seconds": symbol.size() })),
+        "times": (plan.unit == Some(Unit::Seconds)).then(|| times.collect::<Value>()),
         "currency": if let Some(Unit::Money(sign)) = plan.unit { Some(sign) } else { None },
         "digits": { "row": DIGITS, "total": BRIEF },
         "fullCost": scale.cost,

@@ -153,8 +153,10 @@ fn names_stay_text_in_a_comparison() {
 fn boxes_are_numbered_and_have_no_figure_that_says_nothing() {
     let boxes = texts(&build(&example("segments.flow"), "--emit svg --compare"), "task");
     assert_eq!(boxes[0], ["web_log", "source", "1"]);
-    assert_eq!(boxes[7], ["recent", "cost 1 · sel 0.1 · 1.5% of total", "filter · becomes 2, 5", "8"]);
-    assert_eq!(boxes[14], ["parse_web", "cost 10 · 13.6% of total", "map", "3"]);
+    assert_eq!(boxes[7], ["recent", "cost 1 · sel 0.1 · 1.5% of written", "filter · goes to 2 and 5", "8"]);
+    assert_eq!(boxes[14], ["parse_web", "cost 10 · 1.0% of written", "map", "3"]);
+    let join = texts(&build(&example("orders.flow"), "--emit svg"), "task").remove(4);
+    assert_eq!(join, ["matched", "cost 2 µs · 8.3% of total", "join", "5"]);
 }
 
 #[test]
@@ -204,7 +206,12 @@ fn a_page_is_written_for_every_kind_of_plan() {
     assert!(page(&example("branches.flow"), "--plan parallel").contains("merges 2 branches"));
     assert!(page("task only { cost: 0 }", "").contains("<h1>Already the cheapest order</h1>"));
     let greedy = page(&example("tweets.flow"), "--algo greedy1");
-    assert!(greedy.contains("not proven optimal") && !greedy.contains("What each constraint costs"));
+    let worse = "task a { cost: 2 }\ntask b { cost: 1, sel: 1% }\ntask c { cost: 50, sel: 90% }\na before b";
+    assert!(page(worse, "--algo greedy1").contains("The plan costs more than the written order"));
+    assert!(
+        greedy.contains("by greedy1 · not proven optimal: no plan is below")
+            && !greedy.contains("What each constraint costs")
+    );
 }
 
 #[test]

@@ -1,22 +1,19 @@
 //! Two orders of a chain as two tables, with an edge between each task's two rows.
 
-use super::quoting::{id, label};
+use super::headline::{self, colour};
+use super::quoting::{id, in_table};
 use crate::emit::comparison::{Comparison, Row};
-use crate::emit::headline::{KEY_COLOURS, Mark};
-use crate::emit::markup::escape;
+use crate::emit::headline::Mark;
 use crate::emit::picture::{COST, INK, LINE};
-use crate::emit::svg::canvas::{shortened, wrap};
+use crate::emit::svg::canvas::shortened;
 
 const LONGEST_BAR: f64 = 110.0;
 const WIDEST_STREAM: f64 = 44.0;
 
 pub(crate) fn emit(comparison: &Comparison) -> String {
     let headline = &comparison.headline;
-    let [(written, old_cost, _), (planned, new_cost, _)] = &headline.totals;
-    let verdict = format!("{}: {old_cost} → {new_cost}", headline.verdict);
-    let moves: Vec<String> = headline.moves.iter().map(|line| format!("{}: {}", line.saving, line.sentence)).collect();
-    let moves = moves.iter().flat_map(|line| wrap(line, 12.0, 700.0));
-    let title = label([headline.title, &verdict, &headline.remarks, " "].into_iter().chain(moves));
+    let [(written, ..), (planned, ..)] = headline.totals;
+    let title = headline::table(headline);
     let gap = (1.2 + comparison.written.len() as f64 / 40.0).min(4.0);
     let mut lines = vec![
         format!(
@@ -32,7 +29,7 @@ pub(crate) fn emit(comparison: &Comparison) -> String {
         let pen = match row.mark {
             Mark::Stayed => "color=\"#d1d9e0\"".to_owned(),
             Mark::Moved => format!("color=\"{LINE}\", penwidth=0.6"),
-            Mark::Key(key) => format!("color=\"{}\", penwidth=2", KEY_COLOURS[key].0),
+            Mark::Key(_) => format!("color=\"{}\", penwidth=2", colour(row.mark)),
         };
         lines.push(format!("written:t{0}:e -> planned:t{0}:w [{pen}]", row.task));
     }
@@ -50,18 +47,17 @@ fn table(heading: &str, rows: &[Row], is_left: bool) -> String {
     };
     let mut lines = line(["", &format!("<b>{heading}</b>"), "", "records", "cost", ""].map(cell).into());
     for (place, row) in rows.iter().enumerate() {
-        // Graphviz reads `\N` even in a table, and refuses a name of nothing but spaces inside tags.
-        let name = escape(&shortened(row.name, 10.0, 220.0)).replace('\\', "\\\\").replace(' ', "&#160;");
+        let name = in_table(&shortened(row.name, 10.0, 260.0));
         let name = match row.mark {
-            Mark::Key(key) => format!(r#"<font color="{}"><b>{name}</b></font>"#, KEY_COLOURS[key].0),
+            Mark::Key(_) => format!(r#"<font color="{}"><b>{name}</b></font>"#, colour(row.mark)),
             _ => name,
         };
         lines += &line(vec![
             format!(r#"<td port="t{}"><font color="{LINE}">{}</font></td>"#, row.task, place + 1),
             cell(&name),
-            cell(&escape(&row.records_figure)),
+            cell(&in_table(&row.records_figure)),
             bar(row.input, WIDEST_STREAM, 0.5, "#c4c8cd"),
-            cell(&escape(&row.cost_figure)),
+            cell(&in_table(&row.cost_figure)),
             bar(row.cost, LONGEST_BAR, if is_left { 1.0 } else { 0.0 }, COST),
         ]);
     }

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::columns::folds;
+use super::headline::{self, colour};
 use super::quoting::{id, label};
 use crate::emit::headline::Mark;
-use crate::emit::picture::{Arrow, HEAT, INK, LINE, MOVED, Panel, Picture, Tie};
+use crate::emit::picture::{Arrow, HEAT, INK, LINE, Panel, Picture, Tie};
 use crate::emit::svg::canvas::wrap;
 use crate::model::Kind;
 
@@ -15,7 +16,10 @@ const LONGEST_WITH_TIES: usize = 20;
 
 /// The `ties` are drawn into the plan.
 pub(crate) fn emit(picture: &Picture, ties: &[Tie]) -> String {
-    let title = label([picture.headline.title, &picture.caption]);
+    let title = match picture.panels.len() {
+        1 => label([picture.headline.title, &picture.caption]),
+        _ => headline::table(&picture.headline),
+    };
     let mut lines = vec![
         format!("graph [label={title}, labelloc=t, fontname=\"Helvetica\", fontsize=14, ranksep=0.25, newrank=true]"),
         format!(
@@ -30,7 +34,7 @@ pub(crate) fn emit(picture: &Picture, ties: &[Tie]) -> String {
             lines.extend(Writer { panel, layout, prefix: String::new() }.statements(ties));
         } else {
             let statements = Writer { panel, layout, prefix: format!("{number}:") }.statements(ties);
-            lines.extend(cluster(&number.to_string(), panel.heading, "peripheries=0", statements));
+            lines.extend(cluster(&number.to_string(), panel.heading, "peripheries=0, margin=24", statements));
         }
     }
     format!("digraph {} {{\n{}\n}}\n", id(picture.headline.title), indented(lines).join("\n"))
@@ -112,7 +116,8 @@ impl Writer<'_> {
             Kind::Task | Kind::Map | Kind::Filter => "",
             Kind::Sort | Kind::Dedupe | Kind::Limit | Kind::Aggregate => ", style=filled",
         };
-        let moved = if node.mark == Mark::Stayed { String::new() } else { format!(", color=\"{MOVED}\", penwidth=2") };
+        let border = self.panel.border(node.mark).unwrap_or(colour(node.mark));
+        let moved = if node.mark == Mark::Stayed { String::new() } else { format!(", color=\"{border}\", penwidth=2") };
         format!("{} [label={text}, fillcolor=\"{}\"{shape}{moved}]", self.id(task), HEAT[node.heat].1)
     }
 

@@ -3,4 +3,5 @@
 mod columns;
 pub(crate) mod comparison;
 pub(crate) mod graph;
+mod headline;
 mod quoting;

@@ -1,5 +1,7 @@
 //! Users' text as the strings of DOT.
 
+use crate::emit::markup::escape;
+
 pub(super) fn id(text: &str) -> String {
     quoted(text.chars().map(|c| escaped(c).map_or(c.to_string(), str::to_owned)))
 }
@@ -15,6 +17,11 @@ pub(super) fn label<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
         }
     }
     quoted(pieces)
+}
+
+/// Graphviz reads `\N` even in a table, and refuses a text of nothing but spaces between two tags.
+pub(super) fn in_table(text: &str) -> String {
+    escape(text).replace('\\', "\\\\").replace(' ', "&#160;")
 }
 
 fn escaped(c: char) -> Option<&'static str> {

@@ -72,7 +72,7 @@ pub(crate) fn wrap(text: &str, size: f64, widest: f64) -> Vec<&str> {
             (start, width) = (end, text_width(&text[end..at], size));
         }
         width += advance;
-        if matches!(c, ' ' | '_' | '-') {
+        if c == ' ' || (matches!(c, '_' | '-') && after_space.is_none_or(|end| !text[..end].ends_with(' '))) {
             after_space = Some(at + 1);
         }
     }

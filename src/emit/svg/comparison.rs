@@ -7,7 +7,7 @@ use crate::emit::headline::Mark;
 use crate::emit::markup::escape;
 use crate::emit::picture::{COST, LINE};
 
-const WIDEST_NAME: f64 = 240.0;
+const WIDEST_NAME: f64 = 300.0;
 const STREAM: f64 = 44.0;
 const LONGEST_BAR: f64 = 130.0;
 const GAP: f64 = 8.0;
@@ -57,7 +57,7 @@ pub(crate) fn emit(comparison: &Comparison) -> String {
         let (x, class) = (columns.number, row.mark.class());
         let pen = match row.mark {
             Mark::Key(_) => r#"stroke-width="2.5""#,
-            Mark::Moved if comparison.is_long() => r#"opacity="0.45""#,
+            Mark::Moved if comparison.is_long() => r#"opacity="0.6""#,
             Mark::Stayed if comparison.is_long() => r#"opacity="0.5""#,
             _ => "",
         };

@@ -30,7 +30,7 @@ pub(crate) fn emit(picture: &Picture) -> String {
         left += drawing.width() + 2.0 * MARGIN;
         bottom = bottom.max(top + drawing.height());
     }
-    draw_legend(&mut canvas, bottom + MARGIN, picture.headline.moves.is_empty());
+    draw_legend(&mut canvas, bottom + MARGIN, drawings.len() > 1);
     canvas.finish(picture.headline.title, width + 2.0 * MARGIN, bottom + 2.0 * MARGIN + 28.0)
 }
 
@@ -45,8 +45,6 @@ struct Drawing<'a> {
     panel: &'a Panel<'a>,
     cards: Vec<Card>,
     scene: Scene,
-    /// Then the bright colours are theirs.
-    has_key_moves: bool,
 }
 
 /// The lines in a task's box.
@@ -81,8 +79,7 @@ impl<'a> Drawing<'a> {
         // Boxes of one width line up, but one long name should not widen them all.
         let usual = cards.iter().map(|card| card.width).filter(|&width| width < 260.0).fold(150.0, f64::max);
         let sizes: Vec<(f64, f64)> = cards.iter().map(|card| (card.width.max(usual), card.height)).collect();
-        let has_key_moves = panel.nodes.iter().any(|node| node.mark > Mark::Moved);
-        Self { panel, scene: Scene::new(panel.graph, &sizes), cards, has_key_moves }
+        Self { panel, scene: Scene::new(panel.graph, &sizes), cards }
     }
 
     fn width(&self) -> f64 {
@@ -119,10 +116,10 @@ impl<'a> Drawing<'a> {
             Kind::Source | Kind::Sink => 20.0,
             Kind::Union | Kind::Join | Kind::Merge => 0.0,
         };
-        let border = match node.mark {
-            Mark::Stayed => format!(r#"stroke="{LINE}""#),
-            Mark::Moved if !self.has_key_moves => format!(r#"stroke="{MOVED}" stroke-width="2.5""#),
-            mark => format!(r#"class="{}" stroke="currentColor" stroke-width="3""#, mark.class()),
+        let border = match (node.mark, self.panel.border(node.mark)) {
+            (Mark::Stayed, _) => format!(r#"stroke="{LINE}""#),
+            (_, Some(colour)) => format!(r#"stroke="{colour}" stroke-width="2.5""#),
+            (mark, None) => format!(r#"class="{}" stroke="currentColor" stroke-width="3""#, mark.class()),
         };
         let origins: Vec<String> = self.panel.graph.tasks[task].origins.iter().map(usize::to_string).collect();
         canvas.add(format_args!(
@@ -190,18 +187,20 @@ fn draw_label(canvas: &mut Canvas, arrows: &[(&str, &[Point])]) {
     canvas.text(start + side * (9.0 + (bend / 2.0).min(36.0)), route[0].y + 12.0, DETAIL_SIZE, &attributes, label);
 }
 
-/// A headline with moves explains their colours itself.
-fn draw_legend(canvas: &mut Canvas, y: f64, with_moved: bool) {
+/// The headline of a comparison explains the colours of its moves itself.
+fn draw_legend(canvas: &mut Canvas, y: f64, is_comparison: bool) {
     let fills = HEAT[1..]
         .iter()
         .map(|(from, fill)| (format!("{}% or more", from * 100.0), format!(r#"fill="{fill}" stroke="{LINE}""#)));
-    let moved = with_moved.then(|| ("moved".to_owned(), format!(r#"fill="none" stroke="{MOVED}" stroke-width="2""#)));
+    let moved =
+        (!is_comparison).then(|| ("moved".to_owned(), format!(r#"fill="none" stroke="{MOVED}" stroke-width="2""#)));
     let mut x = MARGIN;
     for (label, attributes) in fills.chain(moved) {
         canvas.rectangle([x, y, 14.0, 11.0], 2.0, &attributes);
         canvas.text(x + 19.0, y + 10.0, DETAIL_SIZE, r#"class="faint""#, &label);
         x += 30.0 + text_width(&label, DETAIL_SIZE);
     }
-    let words = "The fill is a task's share of the cost. Arrows carry records.";
-    canvas.text(MARGIN, y + 27.0, DETAIL_SIZE, r#"class="faint""#, words);
+    let cost = if is_comparison { "written cost, on both sides" } else { "cost" };
+    let words = format!("The fill is a task's share of the {cost}. Arrows carry records.");
+    canvas.text(MARGIN, y + 27.0, DETAIL_SIZE, r#"class="faint""#, &words);
 }

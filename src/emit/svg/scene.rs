@@ -7,7 +7,7 @@ use crate::model::Graph;
 const PADDING: f64 = 14.0;
 const HEADING: f64 = 18.0;
 /// The last task's label stands inside the frame.
-const LABEL_ROOM: f64 = 6.0;
+const LABEL_ROOM: f64 = 9.0;
 pub(super) const HEADING_SIZE: f64 = 12.0;
 
 pub(super) struct Scene {
