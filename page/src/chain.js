@@ -81,12 +81,17 @@ export class ChainView {
     let [above, costScale, recordsScale] = ["", 1, 1];
     loads.forEach((load, place) => {
       const row = at(this.rows, at(this.order, place));
-      const [cost, input, output] = [load.cost / chain.fullCost, load.input / chain.fullRecords, load.output / chain.fullRecords];
+      const [cost, input, output] = [
+        load.cost / chain.fullCost,
+        load.input / chain.fullRecords,
+        load.output / chain.fullRecords,
+      ];
       [costScale, recordsScale] = [Math.max(costScale, cost), Math.max(recordsScale, input, output)];
       row.style.cssText = `--cost:${cost};--in:${input};--out:${output}`;
       const records = chain.countsInPercent ? percent(load.input) : significant(load.input, chain.digits.row);
       element(".records", row).textContent = records === above ? "" : records;
-      element(".cost", row).textContent = load.cost > chain.notable * total ? inUnit(load.cost, chain, chain.digits.row) : "";
+      element(".cost", row).textContent =
+        load.cost > chain.notable * total ? inUnit(load.cost, chain, chain.digits.row) : "";
       above = records;
     });
     // Both sides shrink to the new largest bar, and so keep one scale.

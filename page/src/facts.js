@@ -28,7 +28,10 @@
 export const facts = JSON.parse(element("#facts").textContent);
 
 /** For each task, its ties to earlier tasks and to later ones. */
-export const tiesOf = facts.tasks.map(() => ({ needs: /** @type {Tie[]} */ ([]), neededBy: /** @type {Tie[]} */ ([]) }));
+export const tiesOf = facts.tasks.map(() => ({
+  needs: /** @type {Tie[]} */ ([]),
+  neededBy: /** @type {Tie[]} */ ([]),
+}));
 for (const tie of facts.ties) {
   at(tiesOf, tie[0]).neededBy.push(tie);
   at(tiesOf, tie[1]).needs.push(tie);

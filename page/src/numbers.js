@@ -10,7 +10,10 @@
  */
 export function significant(value, digits) {
   if (!Number.isFinite(value)) return "∞";
-  const [mantissa = 0, exponent = 0] = value.toExponential(digits - 1).split("e").map(Number);
+  const [mantissa = 0, exponent = 0] = value
+    .toExponential(digits - 1)
+    .split("e")
+    .map(Number);
   if (exponent < -4 || exponent >= 12) return `${mantissa}e${exponent}`;
   const decimals = Math.max(digits - 1 - exponent, 0);
   return Number(value.toFixed(decimals)).toLocaleString("en-US", { maximumFractionDigits: decimals });

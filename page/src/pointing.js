@@ -64,9 +64,18 @@ export function startPointing() {
     shown = tasks.join();
     const [needs, neededBy] = [reach(tasks, "needs"), reach(tasks, "neededBy")];
     for (const { holder, own } of holders) {
-      holder.classList.toggle("pointed", own.some((task) => tasks.includes(task)));
-      holder.classList.toggle("needs", own.some((task) => needs.has(task)));
-      holder.classList.toggle("neededBy", own.some((task) => neededBy.has(task)));
+      holder.classList.toggle(
+        "pointed",
+        own.some((task) => tasks.includes(task)),
+      );
+      holder.classList.toggle(
+        "needs",
+        own.some((task) => needs.has(task)),
+      );
+      holder.classList.toggle(
+        "neededBy",
+        own.some((task) => neededBy.has(task)),
+      );
     }
     lines.forEach((line) => line.classList.toggle("pointed", line.getAttribute("data-line") === shown));
     if (tasks.length === 0) return details.replaceChildren();

@@ -13,8 +13,15 @@ import { chromium } from "playwright-core";
 const repository = fileURLToPath(new URL("../..", import.meta.url));
 const program = process.env.FLOWC ?? join(repository, "target/debug/flowc");
 const folder = mkdtempSync(join(tmpdir(), "flowc-page-"));
-const executablePath = process.env.CHROMIUM ?? process.env.PATH.split(delimiter).map((it) => join(it, "chromium")).find(existsSync);
-const browser = await chromium.launch({ executablePath, args: ["--disable-background-networking", "--disable-component-update"] });
+const executablePath =
+  process.env.CHROMIUM ??
+  process.env.PATH.split(delimiter)
+    .map((it) => join(it, "chromium"))
+    .find(existsSync);
+const browser = await chromium.launch({
+  executablePath,
+  args: ["--disable-background-networking", "--disable-component-update"],
+});
 after(async () => {
   await browser.close();
   rmSync(folder, { recursive: true });
@@ -23,7 +30,8 @@ after(async () => {
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true };
 
 export const example = (name) => readFileSync(join(repository, "examples", name), "utf8");
-export const flowc = (words, input) => execFileSync(program, words.split(" "), { input, encoding: "utf8", stdio: "pipe" });
+export const flowc = (words, input) =>
+  execFileSync(program, words.split(" "), { input, encoding: "utf8", stdio: "pipe" });
 
 let pages = 0;
 
@@ -74,7 +82,10 @@ export function planInOrder(flow, order, { hasEnds = true } = {}) {
 export async function assertCostsAsInFlowc(page, flow, options) {
   const order = await names(page);
   const plan = planInOrder(flow, order, options);
-  assert.deepEqual(plan.tasks.map((task) => task.name), order);
+  assert.deepEqual(
+    plan.tasks.map((task) => task.name),
+    order,
+  );
   const shown = Number(await page.locator("#outcome data").getAttribute("value"));
   assert.ok(Math.abs(shown - plan.cost) <= 1e-12 * plan.cost, `${shown} on the page, ${plan.cost} in flowc`);
 }

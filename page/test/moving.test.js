@@ -1,7 +1,18 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { PHONE, assertCostsAsInFlowc, carry, centre, example, flowc, names, planInOrder, row, withPage } from "./browser.js";
+import {
+  PHONE,
+  assertCostsAsInFlowc,
+  carry,
+  centre,
+  example,
+  flowc,
+  names,
+  planInOrder,
+  row,
+  withPage,
+} from "./browser.js";
 
 const reviews = example("reviews.flow");
 const PLAN = ["reviews", "low_stars", "has_text", "language", "english", "sentiment", "report"];
@@ -10,10 +21,21 @@ const outcome = (page) => page.locator("#outcome").textContent();
 test("a dragged task changes the cost before it is dropped, to what flowc gives", () =>
   withPage(reviews, {}, async (page) => {
     await carry(page, "sentiment", "language");
-    assert.deepEqual(await names(page), ["reviews", "low_stars", "has_text", "sentiment", "language", "english", "report"]);
+    assert.deepEqual(await names(page), [
+      "reviews",
+      "low_stars",
+      "has_text",
+      "sentiment",
+      "language",
+      "english",
+      "report",
+    ]);
     await assertCostsAsInFlowc(page, reviews);
     await page.mouse.up();
-    assert.equal(await outcome(page), "Your order: 14.93 min, 170.3% more than the plan and 80.0% less than the written order");
+    assert.equal(
+      await outcome(page),
+      "Your order: 14.93 min, 170.3% more than the plan and 80.0% less than the written order",
+    );
     await page.getByRole("button", { name: "The plan" }).click();
     assert.deepEqual(await names(page), PLAN);
   }));
@@ -79,7 +101,9 @@ test("the page and flowc agree on each of many moves, legal or not", async () =>
 });
 
 test("records come back from below the range of a float", () => {
-  const tasks = ["1e-200", "1e-200", "1e200", "1e200", "0.5", "1"].map((sel, at) => `task t${at} { cost: 1, sel: ${sel} }`);
+  const tasks = ["1e-200", "1e-200", "1e200", "1e200", "0.5", "1"].map(
+    (sel, at) => `task t${at} { cost: 1, sel: ${sel} }`,
+  );
   const flow = `${tasks.join("\n")}\nt0 before t1 before t2 before t3 before t4, t5`;
   return withPage(flow, {}, async (page) => {
     await carry(page, "t5", "t4");
@@ -89,14 +113,23 @@ test("records come back from below the range of a float", () => {
 });
 
 test("the script writes each figure as flowc does", async () => {
-  const priced = (cost) => `source in { rows: 1234567 }\nmap a { cost: ${cost} }\nfilter b { cost: ${cost}, sel: 0.0371 }\nsink out`;
+  const priced = (cost) =>
+    `source in { rows: 1234567 }\nmap a { cost: ${cost} }\nfilter b { cost: ${cost}, sel: 0.0371 }\nsink out`;
   const flows = ["$0.0123", "$1e-12", "3e-9 €", "7.3ns", "1.7h", "3.3e9", "1.1e-13"].map(priced);
-  for (const flow of [...flows, priced("1ms").replace("a { cost: 1ms", "a { cost: 9s").replace("0.0371", "1e-4"), reviews, example("tweets.flow")]) {
+  for (const flow of [
+    ...flows,
+    priced("1ms").replace("a { cost: 1ms", "a { cost: 9s").replace("0.0371", "1e-4"),
+    reviews,
+    example("tweets.flow"),
+  ]) {
     const figures = (page, side) => page.locator(`#${side} :is(.records, .cost)`).allTextContents();
     await withPage(flow, {}, async (page) => {
       await page.getByRole("button", { name: "As written" }).click();
       assert.deepEqual(await figures(page, "planned"), await figures(page, "written"));
-      assert.equal(await page.locator("#outcome data").textContent(), await page.locator(".totals dd").first().textContent());
+      assert.equal(
+        await page.locator("#outcome data").textContent(),
+        await page.locator(".totals dd").first().textContent(),
+      );
     });
   }
 });

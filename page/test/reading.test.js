@@ -9,25 +9,38 @@ const lines = (page, selector) => page.locator(selector).allTextContents();
 test("without JavaScript, it has the saving, both orders and the tables, and no dead control", () =>
   withPage(reviews, { javaScriptEnabled: false }, async (page) => {
     assert.equal(await page.locator("h1").textContent(), "The plan saves 92.6%");
-    assert.equal((await names(page, "written")).join(" "), "reviews has_text sentiment language english low_stars report");
+    assert.equal(
+      (await names(page, "written")).join(" "),
+      "reviews has_text sentiment language english low_stars report",
+    );
     assert.equal((await names(page)).join(" "), "reviews low_stars has_text language english sentiment report");
     assert.equal(await page.locator(".lines path").count(), 7);
     const text = await page.locator("body").innerText();
-    for (const words of ["91.4%\tmove sentiment after low_stars", "language before english, for the field lang", "may be"]) {
+    for (const words of [
+      "91.4%\tmove sentiment after low_stars",
+      "language before english, for the field lang",
+      "may be",
+    ]) {
       assert.ok(text.includes(words), words);
     }
     assert.equal(await page.getByRole("button").count(), 0);
   }));
 
 test("bars on both sides have one scale, also when the reader's order outgrows it", () =>
-  withPage("task a { cost: 10 }\ntask wide { cost: 1, sel: 4 }\ntask narrow { cost: 1, sel: 50% }", {}, async (page) => {
-    const bar = (side) =>
-      page.locator(`#${side} [data-task="0"] .cost`).evaluate((it) => parseFloat(getComputedStyle(it, "::before").width));
-    const ratio = async () => Math.round((100 * (await bar("planned"))) / (await bar("written"))) / 100;
-    assert.equal(await ratio(), 0.5);
-    await carry(page, "a", "wide");
-    assert.equal(await ratio(), 2);
-  }));
+  withPage(
+    "task a { cost: 10 }\ntask wide { cost: 1, sel: 4 }\ntask narrow { cost: 1, sel: 50% }",
+    {},
+    async (page) => {
+      const bar = (side) =>
+        page
+          .locator(`#${side} [data-task="0"] .cost`)
+          .evaluate((it) => parseFloat(getComputedStyle(it, "::before").width));
+      const ratio = async () => Math.round((100 * (await bar("planned"))) / (await bar("written"))) / 100;
+      assert.equal(await ratio(), 0.5);
+      await carry(page, "a", "wide");
+      assert.equal(await ratio(), 2);
+    },
+  ));
 
 test("pointing shows what a task needs and what needs it", () =>
   withPage(reviews, {}, async (page) => {
@@ -66,7 +79,9 @@ test("awkward names and comments stay text", async () => {
   for (const awkward of [AWKWARD, [...AWKWARD, "odd ` tick <b>"]]) {
     const quoted = awkward.map((name) => JSON.stringify(name));
     const comment = `${AWKWARD[0]} \`x\` ${AWKWARD[1]}`;
-    const tasks = quoted.map((name, at) => `task ${name} { cost: ${20 - at}, sel: 50%, writes: [${at < 2 ? quoted[1] : name}] } // ${comment}`);
+    const tasks = quoted.map(
+      (name, at) => `task ${name} { cost: ${20 - at}, sel: 50%, writes: [${at < 2 ? quoted[1] : name}] } // ${comment}`,
+    );
     const body = `source in\n${tasks.join("\n")}\nsink out\n`;
     const tie = `${quoted[2]} before ${quoted[3]} // ${comment}`;
     const assertNoMarkup = async (page) => {
@@ -82,7 +97,10 @@ test("awkward names and comments stay text", async () => {
         assert.deepEqual([(await lines(page, "#details code"))[0], await lines(page, "#details q")], [name, [comment]]);
         assert.ok(tables.includes(name), name);
       }
-      for (const [name, onto, reason] of [[awkward[3], awkward[2], comment], [awkward[1], awkward[0], awkward[1]]]) {
+      for (const [name, onto, reason] of [
+        [awkward[3], awkward[2], comment],
+        [awkward[1], awkward[0], awkward[1]],
+      ]) {
         await carry(page, name, onto);
         await page.mouse.up();
         assert.ok((await page.locator(".refusal .reason").textContent()).includes(reason));
@@ -114,7 +132,9 @@ test("names are readable in light and in dark", async () => {
     await withPage(example("crawl.flow"), { colorScheme }, async (page) => {
       const paper = luminance(await page.evaluate(() => getComputedStyle(document.body).backgroundColor));
       assert.equal(paper > 0.5, colorScheme === "light");
-      for (const ink of await page.locator(".name, h1").evaluateAll((all) => all.map((it) => getComputedStyle(it).color))) {
+      for (const ink of await page
+        .locator(".name, h1")
+        .evaluateAll((all) => all.map((it) => getComputedStyle(it).color))) {
         assert.ok(Math.max(luminance(ink) / paper, paper / luminance(ink)) >= 4.5, `${ink} in ${colorScheme}`);
       }
     });

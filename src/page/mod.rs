@@ -13,7 +13,13 @@ use crate::explain::{Explanation, Length};
 use crate::model::Flow;
 use crate::syntax::tree::Tree;
 
-const STYLE: &str = include_str!("../../page/src/style.css");
+const STYLES: [&str; 5] = [
+    include_str!("../../page/src/style/base.css"),
+    include_str!("../../page/src/style/chains.css"),
+    include_str!("../../page/src/style/graphs.css"),
+    include_str!("../../page/src/style/pointing.css"),
+    include_str!("../../page/src/style/media.css"),
+];
 /// Each after those that it imports.
 const MODULES: [&str; 8] = [
     include_str!("../../page/src/facts.js"),
@@ -62,7 +68,7 @@ impl Page<'_> {
             include_str!("../../page/src/page.html"),
             policy = POLICY,
             title = escape(&plan.flow),
-            style = STYLE.to_owned() + &mark_styles(),
+            style = STYLES.concat() + &mark_styles(),
             header = header,
             figure = figure,
             sections = sections.map(|section| section.html(prose)).collect::<String>(),
