@@ -1,227 +1,226 @@
 //! The ideal of least weight, by a minimum cut. An ideal is a set that holds all predecessors of its members.
 
-use std::collections::VecDeque;
-
 use super::block::QUANTUM;
 use super::budget::{Budget, Exhausted};
 use crate::model::Precedence;
 
-/// Finds lightest ideals of one partial order, for any weights.
+/// No task.
+const NONE: u32 = u32::MAX;
+/// The label of a task that is out of play, or whose surplus can pay for nothing more.
+const DONE: u32 = u32::MAX;
+
+/// The smallest ideal of least weight, in rising order. Weights are rounded down to multiples of [`QUANTUM`].
 ///
-/// A task of negative weight has a surplus, which it sends to pay for its predecessors. The ideal is all that the
-/// unspent surplus can still reach. This is push-relabel on whole numbers, so no rounding can mislead it.
+/// A weight of +∞ keeps a task and its descendants out. Otherwise -∞ forces it and its ancestors in.
+pub(crate) fn lightest_ideal(
+    precedence: &Precedence,
+    weight: impl Fn(usize) -> f64,
+    budget: &mut Budget,
+) -> Result<Vec<usize>, Exhausted> {
+    Ok(Cut::new(precedence, &weight, budget)?.ideal())
+}
+
+/// A task of negative weight has a surplus, which it sends to pay for its predecessors. The lightest ideal is all that
+/// the unspent surplus can still reach.
+///
+/// This is Hochbaum's pseudoflow method, on whole numbers so that no rounding can mislead it. The links that carry
+/// payments form trees, and only a root has a surplus or a debt. A tree with a surplus hangs itself below a predecessor
+/// of one of its tasks, and sends the surplus to the new root.
 pub(crate) struct Cut<'a> {
     precedence: &'a Precedence,
-    /// The arcs of task `t` are `starts[t]..starts[t + 1]`: first to its predecessors, then to its successors.
-    starts: Vec<usize>,
-    arcs: Vec<Arc>,
-    surplus: Vec<i128>,
-    /// Steps to a task that still needs paying for. `None` when there is no way, or the task is out of play.
-    distance: Vec<Option<u32>>,
-    undecided: Vec<bool>,
-    /// For each task, the last of the searches for a path that reached it.
-    seen_in: Vec<usize>,
-    searches: usize,
+    nodes: Vec<Node>,
+    /// No more than the links from a task to a debt. It is kept apart, as most of the work is reading it.
+    labels: Vec<u32>,
+    /// By label: how many tasks have it, and the roots with a surplus.
+    levels: Vec<(usize, Vec<u32>)>,
+    forced: Vec<bool>,
+    work: usize,
 }
 
 #[derive(Clone, Copy)]
-struct Arc {
-    to: u32,
-    opposite: u32,
-    room: i128,
+struct Node {
+    /// A root's surplus. For any other task, what the later of it and its parent pays the earlier.
+    amount: i128,
+    parent: u32,
+    first_child: u32,
+    next_sibling: u32,
+    /// How many of its predecessors are known not to have the label below its own.
+    tried: u32,
 }
 
-const CACHED_ARCS: usize = 100_000;
-const UNLIMITED: i128 = i128::MAX / 2;
-
 impl<'a> Cut<'a> {
-    pub fn new(precedence: &'a Precedence) -> Self {
+    pub fn new(
+        precedence: &'a Precedence,
+        weight: &dyn Fn(usize) -> f64,
+        budget: &mut Budget,
+    ) -> Result<Self, Exhausted> {
         let len = precedence.len();
-        let mut starts = vec![0];
+        budget.spend(2 * len + precedence.link_count() / 4)?;
+        let (mut nodes, mut labels, mut forced) = (Vec::with_capacity(len), vec![DONE; len], vec![false; len]);
         for task in 0..len {
-            starts.push(starts[task] + precedence.predecessors(task).len() + precedence.successors(task).len());
+            let possible = precedence.predecessors(task).iter().all(|&earlier| labels[earlier] != DONE);
+            let weight = if possible { weight(task) } else { f64::INFINITY };
+            let amount = if weight.is_finite() { -((weight.clamp(-1e18, 1e18) / QUANTUM).floor() as i128) } else { 0 };
+            nodes.push(Node { amount, parent: NONE, first_child: NONE, next_sibling: NONE, tried: 0 });
+            labels[task] = if weight < f64::INFINITY { u32::from(amount > 0) } else { DONE };
+            forced[task] = weight == f64::NEG_INFINITY;
         }
-        let mut arcs = vec![Arc { to: 0, opposite: 0, room: 0 }; starts[len]];
-        let mut free = starts.clone();
-        for later in 0..len {
-            for &earlier in precedence.predecessors(later) {
-                let (up, down) = (free[later], free[earlier]);
-                arcs[up] = Arc { to: earlier as u32, opposite: down as u32, room: 0 };
-                arcs[down] = Arc { to: later as u32, opposite: up as u32, room: 0 };
-                free[later] += 1;
-                free[earlier] += 1;
+        let mut levels = vec![(0, Vec::new()); 2];
+        for task in (0..len).rev() {
+            if forced[task] {
+                (labels[task], nodes[task].amount) = (DONE, 0);
+                precedence.predecessors(task).iter().for_each(|&earlier| forced[earlier] = true);
+            } else if let Some((count, roots)) = levels.get_mut(labels[task] as usize) {
+                *count += 1;
+                roots.extend((nodes[task].amount > 0).then_some(task as u32));
             }
         }
-        Self {
-            precedence,
-            starts,
-            arcs,
-            surplus: vec![0; len],
-            distance: vec![None; len],
-            undecided: vec![false; len],
-            seen_in: vec![0; len],
-            searches: 0,
-        }
+        let mut cut = Self { precedence, nodes, labels, levels, forced, work: 0 };
+        cut.send_surplus(budget)?;
+        Ok(cut)
     }
 
-    /// The smallest ideal of least weight, in rising order. Weights are rounded down to multiples of [`QUANTUM`].
-    ///
-    /// A weight of +∞ keeps a task and its descendants out. Otherwise -∞ forces it and its ancestors in.
-    pub fn lightest_ideal(
-        &mut self,
-        weight: impl Fn(usize) -> f64,
-        budget: &mut Budget,
-    ) -> Result<Vec<usize>, Exhausted> {
-        let len = self.precedence.len();
-        let mut inside = vec![false; len];
-        for (task, forced) in inside.iter_mut().enumerate() {
-            let possible = self.precedence.predecessors(task).iter().all(|&earlier| self.undecided[earlier]);
-            let weight = if possible { weight(task) } else { f64::INFINITY };
-            self.undecided[task] = weight < f64::INFINITY;
-            *forced = weight == f64::NEG_INFINITY;
-            self.surplus[task] =
-                if weight.is_finite() { -((weight.clamp(-1e18, 1e18) / QUANTUM).floor() as i128) } else { 0 };
-        }
-        for task in (0..len).rev() {
-            if inside[task] {
-                self.undecided[task] = false;
-                self.precedence.predecessors(task).iter().for_each(|&earlier| inside[earlier] = true);
-            }
-            if self.undecided[task] {
-                for arc in &mut self.arcs[self.starts[task]..self.starts[task + 1]] {
-                    arc.room = if (arc.to as usize) < task { UNLIMITED } else { 0 };
-                }
-            }
-        }
-        budget.spend(2 * len + self.arcs.len() / 8)?;
-        self.send_surplus(budget)?;
-
-        let mut reached: Vec<usize> = (0..len).filter(|&task| self.undecided[task] && self.surplus[task] > 0).collect();
+    pub fn ideal(&self) -> Vec<usize> {
+        let mut inside = self.forced.clone();
+        let has_surplus = |&task: &usize| self.nodes[task].parent == NONE && self.nodes[task].amount > 0;
+        let mut reached: Vec<usize> = (0..inside.len()).filter(has_surplus).collect();
         while let Some(task) = reached.pop() {
             if !std::mem::replace(&mut inside[task], true) {
-                let open = self.arcs_of(task).iter().filter(|arc| arc.room > 0 && self.undecided[arc.to as usize]);
-                reached.extend(open.map(|arc| arc.to as usize));
+                reached.extend(self.precedence.predecessors(task).iter().filter(|&&earlier| !inside[earlier]));
+                let payers = self.precedence.successors(task).iter().filter(|&&later| self.paid(task, later) > 0);
+                reached.extend(payers);
             }
         }
-        Ok((0..len).filter(|&task| inside[task]).collect())
+        (0..inside.len()).filter(|&task| inside[task]).collect()
     }
 
-    /// By how much, at the least, an ideal after which `task` can run is heavier than the lightest. This follows
-    /// [`Self::lightest_ideal`] with finite weights, and only gets closer for as long as the budget lasts.
-    ///
-    /// It is what can still be sent from the task's ancestors to the task, along one shortest path after another.
-    pub fn least_weight_before(&mut self, task: usize, budget: &mut Budget) -> f64 {
-        let (mut total, mut sent) = (0, Vec::new());
-        while let Ok(Some(path)) = self.path_from_ancestor(task, budget) {
-            let amount = path.iter().map(|&arc| self.arcs[arc].room).min().unwrap_or_default();
-            path.iter().for_each(|&arc| self.send(arc, amount));
-            sent.extend(path.into_iter().map(|arc| (arc, amount)));
-            total += amount;
-        }
-        sent.into_iter().for_each(|(arc, amount)| self.send(arc, -amount));
-        total as f64 * QUANTUM
+    /// What is sent along a link, in multiples of [`QUANTUM`].
+    pub fn paid(&self, earlier: usize, later: usize) -> i128 {
+        let along = |child: usize, parent: usize| Some(&self.nodes[child]).filter(|node| node.parent == parent as u32);
+        along(earlier, later).or(along(later, earlier)).map_or(0, |node| node.amount)
     }
 
-    /// Arcs with room, searched backward from `task`.
-    fn path_from_ancestor(&mut self, task: usize, budget: &mut Budget) -> Result<Option<Vec<usize>>, Exhausted> {
-        let ancestors = self.precedence.ancestors(task);
-        self.searches += 1;
-        self.seen_in[task] = self.searches;
-        // Each with the arc that leads on toward `task`, and the place here of the task that it leads to.
-        let (mut found, mut next) = (vec![(task, 0, 0)], 0);
-        while let Some(&(node, ..)) = found.get(next) {
-            budget.spend(1 + self.arcs_of(node).len() / 6)?;
-            for &Arc { to, opposite, .. } in &self.arcs[self.starts[node]..self.starts[node + 1]] {
-                let (from, arc) = (to as usize, opposite as usize);
-                if self.seen_in[from] == self.searches || self.arcs[arc].room == 0 {
-                    continue;
-                }
-                self.seen_in[from] = self.searches;
-                found.push((from, arc, next));
-                if ancestors.contains(from) {
-                    let places = std::iter::successors(Some(found.len() - 1), |&place| Some(found[place].2));
-                    return Ok(Some(places.take_while(|&place| place > 0).map(|place| found[place].1).collect()));
-                }
-            }
-            next += 1;
-        }
-        Ok(None)
-    }
-
-    #[inline]
-    fn send(&mut self, arc: usize, amount: i128) {
-        self.arcs[arc].room -= amount;
-        let opposite = self.arcs[arc].opposite as usize;
-        self.arcs[opposite].room += amount;
-    }
-
-    fn arcs_of(&self, task: usize) -> &[Arc] {
-        &self.arcs[self.starts[task]..self.starts[task + 1]]
-    }
-
+    /// Always takes a root of the highest label.
     fn send_surplus(&mut self, budget: &mut Budget) -> Result<(), Exhausted> {
-        // Arcs that do not fit in the cache take longer to visit.
-        let arcs_a_step = if self.arcs.len() > CACHED_ARCS { 2 } else { 3 };
+        let mut level = 1;
         loop {
-            let (mut active, size) = self.measure_distances();
-            budget.spend(self.surplus.len() / 4 + size / arcs_a_step)?;
-            if active.is_empty() {
-                return Ok(());
-            }
-            // Distances go stale as surplus moves, so they are measured again after about as much work.
-            let mut work = 0;
-            while let Some(task) = active.pop_front().filter(|_| work <= 2 * size) {
-                work += self.discharge(task, &mut active);
-            }
-            budget.spend(work / arcs_a_step)?;
-        }
-    }
-
-    /// Returns the tasks whose surplus can move, farthest first, and the work that this took.
-    fn measure_distances(&mut self) -> (VecDeque<usize>, usize) {
-        self.distance.fill(None);
-        let mut found: Vec<usize> =
-            (0..self.surplus.len()).filter(|&task| self.undecided[task] && self.surplus[task] < 0).collect();
-        found.iter().for_each(|&task| self.distance[task] = Some(0));
-        let (mut next, mut work) = (0, 0);
-        while let Some(&task) = found.get(next) {
-            next += 1;
-            work += 1 + self.arcs_of(task).len();
-            for index in self.starts[task]..self.starts[task + 1] {
-                let Arc { to, opposite, .. } = self.arcs[index];
-                let to = to as usize;
-                if self.undecided[to] && self.distance[to].is_none() && self.arcs[opposite as usize].room > 0 {
-                    self.distance[to] = self.distance[task].map(|steps| steps + 1);
-                    found.push(to);
+            match self.levels[level].1.pop() {
+                None if level == 0 => return Ok(()),
+                None => level -= 1,
+                // No way to a debt can skip a label.
+                Some(root) if level > 0 && self.levels[level - 1].0 == 0 => self.retire(root),
+                Some(root) => {
+                    if level + 1 == self.levels.len() {
+                        self.levels.push((0, Vec::new()));
+                    }
+                    self.advance(root, level as u32);
+                    level += 1;
                 }
             }
+            budget.spend(1 + std::mem::take(&mut self.work) / 4)?;
         }
-        (found.into_iter().rev().filter(|&task| self.surplus[task] > 0).collect(), work)
     }
 
-    fn discharge(&mut self, task: usize, active: &mut VecDeque<usize>) -> usize {
-        let Some(distance) = self.distance[task] else { return 1 };
-        let mut nearest: Option<u32> = None;
-        for index in self.starts[task]..self.starts[task + 1] {
-            let Arc { to, room, .. } = self.arcs[index];
-            let Some(beyond) = self.distance[to as usize].filter(|_| room > 0) else { continue };
-            if beyond >= distance {
-                nearest = Some(nearest.map_or(beyond, |nearest| nearest.min(beyond)));
+    /// Looks through the top of a tree, which has this `label`, for a predecessor with the next lower one. A task that
+    /// has none, and no child that is left with the label, gets the next higher one.
+    fn advance(&mut self, root: u32, label: u32) {
+        let mut task = root;
+        let mut child = self.nodes[root as usize].first_child;
+        loop {
+            let (node, predecessors) = (&mut self.nodes[task as usize], self.precedence.predecessors(task as usize));
+            let untried = &predecessors[node.tried as usize..];
+            self.work += 2 + untried.len() / 2;
+            if let Some(place) = untried.iter().position(|&earlier| self.labels[earlier] < label) {
+                node.tried += place as u32;
+                return self.merge(root, task, untried[place] as u32);
+            }
+            node.tried = predecessors.len() as u32;
+            while child != NONE && self.labels[child as usize] != label {
+                child = self.nodes[child as usize].next_sibling;
+                self.work += 1;
+            }
+            if child != NONE {
+                (task, child) = (child, self.nodes[child as usize].first_child);
                 continue;
             }
-            let (to, sent) = (to as usize, room.min(self.surplus[task]));
-            self.send(index, sent);
-            self.surplus[task] -= sent;
-            if self.surplus[to] <= 0 && self.surplus[to] + sent > 0 {
-                active.push_back(to);
+            self.labels[task as usize] += 1;
+            self.levels[label as usize].0 -= 1;
+            self.levels[label as usize + 1].0 += 1;
+            let node = &mut self.nodes[task as usize];
+            node.tried = 0;
+            if task == root {
+                return self.levels[label as usize + 1].1.push(root);
             }
-            self.surplus[to] += sent;
-            if self.surplus[task] == 0 {
-                return 2 + index - self.starts[task];
-            }
+            (task, child) = (node.parent, node.next_sibling);
         }
-        self.distance[task] = nearest.map(|steps| steps + 1);
-        active.push_back(task);
-        2 + self.arcs_of(task).len()
+    }
+
+    /// Turns the tree of `root` so that it hangs from `task` below `earlier`, and sends the surplus up.
+    fn merge(&mut self, root: u32, mut task: u32, earlier: u32) {
+        let (mut parent, mut amount) = (earlier, 0);
+        while task != NONE {
+            let old = self.nodes[task as usize];
+            self.detach(task);
+            let next_sibling = std::mem::replace(&mut self.nodes[parent as usize].first_child, task);
+            let node = &mut self.nodes[task as usize];
+            (node.parent, node.next_sibling, node.amount) = (parent, next_sibling, amount);
+            (parent, amount, task) = (task, old.amount, old.parent);
+        }
+
+        // Only a payment can be taken back, so a surplus that is greater cuts the link and stays behind.
+        task = root;
+        while amount > 0 {
+            let node = &mut self.nodes[task as usize];
+            let parent = node.parent;
+            self.work += 1;
+            if parent == NONE {
+                node.amount += amount;
+                if node.amount > 0 && node.amount <= amount {
+                    self.levels[self.labels[task as usize] as usize].1.push(task);
+                }
+                return;
+            } else if parent < task {
+                node.amount += amount;
+            } else if node.amount >= amount {
+                node.amount -= amount;
+            } else {
+                (node.amount, amount) = (amount - node.amount, node.amount);
+                self.detach(task);
+                self.levels[self.labels[task as usize] as usize].1.push(task);
+            }
+            task = parent;
+        }
+    }
+
+    fn detach(&mut self, task: u32) {
+        let Node { parent, next_sibling, .. } = self.nodes[task as usize];
+        self.nodes[task as usize].parent = NONE;
+        self.work += 2;
+        let Some(Node { first_child, .. }) = self.nodes.get_mut(parent as usize) else { return };
+        if *first_child == task {
+            *first_child = next_sibling;
+            return;
+        }
+        let mut sibling = *first_child as usize;
+        while self.nodes[sibling].next_sibling != task {
+            sibling = self.nodes[sibling].next_sibling as usize;
+            self.work += 1;
+        }
+        self.nodes[sibling].next_sibling = next_sibling;
+    }
+
+    fn retire(&mut self, root: u32) {
+        let mut pending = vec![root];
+        while let Some(task) = pending.pop() {
+            let label = std::mem::replace(&mut self.labels[task as usize], DONE);
+            self.levels[label as usize].0 -= 1;
+            let node = self.nodes[task as usize];
+            pending.extend(
+                [node.first_child, if task == root { NONE } else { node.next_sibling }]
+                    .iter()
+                    .filter(|&&next| next != NONE),
+            );
+            self.work += 2;
+        }
     }
 }

@@ -14,12 +14,30 @@ const LEAST_GAIN: f64 = 1e-14;
 const ROUNDING: f64 = 1e-12;
 /// How many places a task may tow others. It keeps a pass over a long flow linear.
 const FARTHEST_TOW: usize = 300;
+/// The longest run of tasks that polishing moves as one.
+const LONGEST_RUN: usize = 5;
+/// Past this many tasks, one pass may take all of the steps.
+const LONG: usize = 1000;
+/// The start of such an order leaves this share of the cost to the rest.
+const CHEAP_END: f64 = 1e-3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Directions {
     Later,
     /// Also earlier, and a single task also together with the tasks in its way that it is tied to.
     Both,
+}
+
+/// Tries every kind of move. The order is legal and no worse wherever the budget ends.
+pub(crate) fn polish(problem: &Problem, order: &mut [usize], budget: &mut Budget) {
+    // Of a long order, the start that carries the cost goes first, by itself.
+    let length = problem.costly_start(order, CHEAP_END);
+    if order.len() > LONG && 2 * length < order.len() && !budget.is_exhausted() {
+        let (start, mut places) = (order[..length].to_vec(), (0..length).collect::<Vec<_>>());
+        let _ = improve(&problem.part(&start), &mut places, LONGEST_RUN, Directions::Both, budget);
+        order.iter_mut().zip(places).for_each(|(task, place)| *task = start[place]);
+    }
+    let _ = improve(problem, order, LONGEST_RUN, Directions::Both, budget);
 }
 
 /// Moves each run of up to `longest` tasks to its best place, until no move gains. The order is legal throughout.

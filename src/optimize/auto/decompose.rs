@@ -2,10 +2,10 @@
 
 use super::best::BestSoFar;
 use super::bounded_order::BoundedOrder;
-use super::fluid;
 use super::horizon::narrow;
 use super::peel::peel;
 use super::split::{self, CANCELLING, complement};
+use super::{fluid, inversions};
 use crate::model::Records;
 use crate::optimize::budget::Winner;
 use crate::optimize::small::core::LARGEST_CORE;
@@ -25,8 +25,13 @@ const MILD_FILTER: f64 = 0.1;
 const RESERVE: u64 = 1000;
 /// It leaves no more than one in this many of its steps.
 const LARGEST_RESERVE: u64 = 5;
-/// The fluid bound then takes at most this share of them.
+/// Past this many steps, it may leave two in three for the inversion bound.
+const SEARCH_FIRST: u64 = 4_000_000;
+/// The most that each of the bounds then takes of what is left.
+const INVERSION_SHARE: f64 = 0.9;
 const FLUID_SHARE: f64 = 0.5;
+/// The fluid bound is not likely to beat one that has reached this share of the cost.
+const CLOSE_BOUND: f64 = 0.97;
 /// The share of the allowed error that goes to all the parts that are too cheap to matter.
 const CHEAP_PARTS_SHARE: f64 = 1.0 / 16.0;
 
@@ -72,9 +77,10 @@ impl<'a> Decomposer<'a> {
             if parts.len() > 1 {
                 return Ok(self.in_series(problem, &parts, negligible, Self::order));
             }
-            // The searches see components for themselves, and can stop sooner when they have the whole.
+            // The searches see components for themselves, and can stop sooner when they have the whole. Nor is
+            // it worth losing the inversion bound, which cannot be merged, to split off a few tasks.
             let parts = split::components(problem);
-            if parts.len() > 1 && problem.len() > LARGEST_CORE {
+            if problem.len() > LARGEST_CORE && parts.iter().all(|part| 4 * part.len() < 3 * problem.len()) {
                 return Ok(self.side_by_side(problem, &parts, negligible));
             }
         }
@@ -122,7 +128,10 @@ impl<'a> Decomposer<'a> {
     /// All of the budget but for a reserve.
     fn long_try(&self, problem: &Problem) -> Budget {
         let left = self.budget.steps_left().max(1);
-        self.budget.share(1.0 - (RESERVE * problem.size() as u64).min(left / LARGEST_RESERVE) as f64 / left as f64)
+        let for_fluid = (RESERVE * problem.size() as u64).min(left / LARGEST_RESERVE);
+        let for_inversions = if self.merged_later { 0 } else { inversions::steps(problem) };
+        let reserve = (for_fluid + for_inversions).min(for_fluid.max(left.saturating_sub(SEARCH_FIRST) / 3 * 2));
+        self.budget.share(1.0 - reserve as f64 / left as f64)
     }
 
     /// Peeling and the best-first search fail on different flows, so both run at once.
@@ -142,14 +151,23 @@ impl<'a> Decomposer<'a> {
         }
     }
 
-    /// For a search that has failed after `start`: the rest stays as guessed, with the better of its two bounds.
+    /// For a search that has failed after `start`: the rest gets the best of its bounds.
     fn bounded(&mut self, problem: &Problem, start: Vec<usize>) -> BoundedOrder {
         let members = complement(problem.len(), &start);
         let rest = problem.part(&members);
-        let mut guessed = BoundedOrder::guessed(&rest);
-        if let Some(fluid) = self.budget.lend(self.budget.share(FLUID_SHARE), |share| fluid::relax(&rest, share)) {
+        let (mut guessed, mut best) = (BoundedOrder::guessed(&rest), BestSoFar::written(&rest));
+        if !self.merged_later {
+            // What it found before the budget ended is still right.
+            let _ = self
+                .budget
+                .lend(self.budget.share(INVERSION_SHARE), |share| inversions::narrow(&rest, &mut best, share));
+        }
+        if best.lower_bound < CLOSE_BOUND * best.cost
+            && let Some(fluid) = self.budget.lend(self.budget.share(FLUID_SHARE), |share| fluid::relax(&rest, share))
+        {
             guessed.raise_bound(fluid.relaxed);
         }
+        let guessed = if self.merged_later { guessed } else { guessed.with_best(&rest, best) };
         let mut ordered = BoundedOrder::exact(problem, start);
         ordered.append(&members, guessed);
         ordered

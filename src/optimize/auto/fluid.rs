@@ -8,6 +8,7 @@
 //! selectivities are near 1, and the forest bound of the problem itself is not.
 
 use super::split::complement;
+use super::tolls::Tolls;
 use crate::model::Records;
 use crate::optimize::cut::Cut;
 use crate::optimize::problem::chain_cost;
@@ -103,19 +104,20 @@ fn split_or_toll(part: &Problem, share: f64, budget: &mut Budget) -> Result<Foun
     let total: f64 = part.tasks.iter().map(|&task| length(task)).sum();
     // Free tasks have no rate: among them, the narrowest ideal goes first.
     let rate = if total > 0.0 { part.tasks.iter().map(|task| task.log).sum::<f64>() / total } else { 0.0 };
-    let mut cut = Cut::new(&part.precedence);
-    let steeper = cut.lightest_ideal(|task| part.tasks[task].log - rate * length(part.tasks[task]), budget)?;
+    let cut = Cut::new(&part.precedence, &|task| part.tasks[task].log - rate * length(part.tasks[task]), budget)?;
+    let steeper = cut.ideal();
     if !steeper.is_empty() && steeper.len() < part.len() {
         return Ok(Found::Steeper(steeper, rate));
     }
     if total == 0.0 {
         return Ok(Found::Slope(part.tasks.clone()));
     }
+    let mut tolls = Tolls::new(&part.precedence, &cut);
     let tasks = budget.lend(budget.share(share.min(MOST_FOR_TOLLS)), |budget| {
         let tolled = |task: usize| {
             // Most tasks need less than an even share, so each may take two.
             let steps = budget.share((2.0 / (part.len() - task) as f64).min(1.0));
-            on_slope(part.tasks[task], rate, budget.lend(steps, |budget| cut.least_weight_before(task, budget)))
+            on_slope(part.tasks[task], rate, budget.lend(steps, |budget| tolls.least_weight_before(task, budget)))
         };
         (0..part.len()).map(tolled).collect()
     });

@@ -8,6 +8,7 @@ mod fluid;
 mod forest_bound;
 mod frontier;
 mod horizon;
+mod inversions;
 mod next_block;
 mod opening;
 mod peel;
@@ -17,8 +18,10 @@ mod rounds;
 mod settle;
 mod split;
 mod sweep;
+mod tangents;
 #[cfg(test)]
 mod tests;
+mod tolls;
 
 pub(super) use rounds::solve;
 pub(super) use settle::settle;

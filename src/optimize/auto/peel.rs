@@ -4,7 +4,7 @@ use super::recursion::Recursion;
 use super::split::{complement, narrowest};
 use super::sweep;
 use crate::optimize::budget::Winner;
-use crate::optimize::cut::Cut;
+use crate::optimize::cut::lightest_ideal;
 use crate::optimize::small::core::{Core, LARGEST_CORE, with_core};
 use crate::optimize::small::trim::{free_weight, weight};
 use crate::optimize::{Block, Budget, Exhausted, Problem};
@@ -62,9 +62,8 @@ fn peel_window(problem: &Problem, found: &mut Vec<usize>, budget: &mut Budget) -
     let mut guess = falling_blocks(problem.tasks.iter().copied());
     guess.retain(|(block, _)| block.rank() > 0.0);
     let Some(&(first, first_end)) = guess.first() else { return Ok(()) };
-    let mut cut = Cut::new(&problem.precedence);
     if first.rank() == f64::INFINITY {
-        *found = cut.lightest_ideal(|task| free_weight(problem.tasks[task]), budget)?;
+        *found = lightest_ideal(&problem.precedence, |task| free_weight(problem.tasks[task]), budget)?;
         return Ok(());
     }
 
@@ -74,7 +73,8 @@ fn peel_window(problem: &Problem, found: &mut Vec<usize>, budget: &mut Budget) -
     // Just below a rank that is known to be reached, so that something is found.
     let mut window = |block: Block| {
         let floor = block.rank() * (1.0 - 1e-9);
-        cut.lightest_ideal(|task| weight(problem.tasks[task], floor), budget).map(|members| (floor, members))
+        lightest_ideal(&problem.precedence, |task| weight(problem.tasks[task], floor), budget)
+            .map(|members| (floor, members))
     };
     let (mut floor, mut members) = window(wide)?;
     if members.len() > wide_end + 2 * WINDOW && wide_end != first_end {

@@ -5,7 +5,7 @@ use super::decompose::Decomposer;
 use super::{extremes, fluid, settle};
 use crate::model::TOLERANCE;
 use crate::optimize::budget::DEFAULT_STEPS;
-use crate::optimize::moves::{Directions, improve};
+use crate::optimize::moves::{Directions, improve, polish};
 use crate::optimize::problem::chain_cost;
 use crate::optimize::published::{greedy1, ro2};
 use crate::optimize::{Budget, Problem, Solution, forest, is_closed};
@@ -18,23 +18,19 @@ const QUICK_STEPS: u64 = 50_000;
 const GUESSING_STEPS: usize = 12;
 /// RO-II takes quadratic time, so longer flows go without it.
 const MOST_TASKS_FOR_RO2: usize = 1000;
-/// Past this many tasks, one pass of the local search may take all of its steps.
-const LONG: usize = 1000;
 /// The steps of the first exact search. Only a flow that outlasts them is worth a better guess and a second bound.
 const FIRST_ROUND: u64 = 4_000_000;
 /// With a time limit, each round gets this many times the steps of the last, so that repeated work stays a small part.
 const ROUND_GROWTH: u64 = 3;
 /// A narrower gap lies deep in the order, where the fluid bound cannot help.
 const WIDE_GAP: f64 = 1e-3;
-/// The longest run of tasks that the local search moves as one.
-const LONGEST_RUN: usize = 5;
 
 /// The most that each stage may take of the steps that are left. Only the exact search can prove a plan, so it gets
 /// nearly all of a round. The local search usually ends by itself, long before its limit.
 mod share {
     pub const RO2: f64 = 0.25;
     pub const FIRST_POLISH: f64 = 0.15;
-    pub const FLUID_BOUND: f64 = 0.5;
+    pub const FLUID_BOUND: f64 = 0.2;
     pub const FLUID_POLISH: f64 = 0.4;
     pub const WINDOWS: f64 = 0.03;
     pub const EXACT: f64 = 0.95;
@@ -151,15 +147,7 @@ impl Rounds<'_> {
 
     /// Improves an order by local search.
     fn polish(&mut self, mut order: Vec<usize>, share: &mut Budget) {
-        // The order is legal and no worse wherever the moves are stopped. Of a long one, the start that carries the
-        // cost goes first, by itself.
-        let length = self.problem.costly_start(&order, WIDE_GAP);
-        if order.len() > LONG && 2 * length < order.len() && !share.is_exhausted() {
-            let (start, mut places) = (order[..length].to_vec(), (0..length).collect::<Vec<_>>());
-            let _ = improve(&self.problem.part(&start), &mut places, LONGEST_RUN, Directions::Both, share);
-            order.splice(..length, places.into_iter().map(|place| start[place]));
-        }
-        let _ = improve(self.problem, &mut order, LONGEST_RUN, Directions::Both, share);
+        polish(self.problem, &mut order, share);
         self.best.offer(self.problem, order);
     }
 

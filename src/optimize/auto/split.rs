@@ -3,7 +3,7 @@
 use petgraph::unionfind::UnionFind;
 
 use crate::optimize::block::QUANTUM;
-use crate::optimize::cut::Cut;
+use crate::optimize::cut::lightest_ideal;
 use crate::optimize::{Budget, Exhausted, Problem};
 
 /// Products that cancel in decimals, as 10 × 0.1 does, may miss 1 by this much for each task in their logarithm.
@@ -64,7 +64,7 @@ pub(super) fn narrowest(
         0.0 => 0.0,
         log => log + CANCELLING,
     };
-    Cut::new(&problem.precedence).lightest_ideal(weight, budget)
+    lightest_ideal(&problem.precedence, weight, budget)
 }
 
 /// The tasks that are not in `part`.

@@ -7,14 +7,15 @@ use super::frontier::narrow;
 use super::next_block::NextBlock;
 use super::opening::Opening;
 use super::recursion::Recursion;
-use super::{fluid, horizon, peel, solve, split, sweep};
+use super::tangents::Tangents;
+use super::{extremes, fluid, horizon, inversions, peel, solve, split, sweep};
 use crate::model::Precedence;
-use crate::optimize::cut::Cut;
+use crate::optimize::cut::lightest_ideal;
 use crate::optimize::problem::chain_cost;
-use crate::optimize::published::{backtracking, dp};
+use crate::optimize::published::{backtracking, dp, greedy1};
 use crate::optimize::small::core::Core;
 use crate::optimize::small::set::Set;
-use crate::optimize::small::trim::weight;
+use crate::optimize::small::trim::{Trimmer, weight};
 use crate::optimize::testing::*;
 use crate::optimize::{Block, Budget, Problem, forest};
 use crate::random::Random;
@@ -154,8 +155,30 @@ fn rule_lightest_ideal() {
         let problem = ordinary_problem(10, random);
         let weights: Vec<f64> = (0..problem.len()).map(|_| random.below(9) as f64 - 4.0).collect();
         let key = |ideal: &Vec<usize>| (ideal.iter().map(|&task| weights[task] as i64).sum::<i64>(), ideal.len());
-        let found = Cut::new(&problem.precedence).lightest_ideal(|task| weights[task], &mut unlimited());
+        let found = lightest_ideal(&problem.precedence, |task| weights[task], &mut unlimited());
         assert_eq!(found.ok(), ideals(&problem).into_iter().min_by_key(key));
+    });
+}
+
+/// Longer paths than an enumeration allows.
+#[test]
+fn the_two_cuts_agree() {
+    for_seeds(200, |random| {
+        let problem = ordinary_problem(120, random);
+        let weights: Vec<f64> = (0..problem.len()).map(|_| random.below(21) as f64 - 10.0).collect();
+        let tasks = weights.iter().map(|&weight| Block { cost: 1.0, sel: 1.0, log: weight }).collect();
+        let core = Core::<2>::new(&Problem { tasks, ..problem.clone() });
+        let kept = Trimmer::new(problem.len()).trim(&core, core.all, |task| weights[task]).kept;
+        let found = lightest_ideal(&problem.precedence, |task| weights[task], &mut unlimited()).unwrap();
+        assert!(
+            found.iter().all(
+                |&task| kept.contains(task) && core.parents[task].into_iter().all(|parent| found.contains(&parent))
+            )
+        );
+        assert_eq!(
+            found.iter().map(|&task| weights[task]).sum::<f64>(),
+            kept.into_iter().map(|task| weights[task]).sum::<f64>()
+        );
     });
 }
 
@@ -252,6 +275,47 @@ fn rule_fluid_bound() {
 }
 
 #[test]
+fn rule_inversion_bound() {
+    let (bounded, close) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
+    for_seeds(1000, |random| {
+        let whole = if random.below(8) == 0 { extreme_problem(8, random) } else { awkward_problem(14, random) };
+        let mut problem = whole.part(&split::narrowest(&whole, None, &mut unlimited()).unwrap());
+        // The bound is closest, and so most likely to be wrong, for a good guess.
+        if random.below(2) == 0 {
+            problem = problem.part(&greedy1::order(&problem));
+        }
+        let (mut best, least) = (BestSoFar::written(&problem), optimum(&problem));
+        let _ = inversions::narrow(&problem, &mut best, &mut Budget::of_steps(1 << (9 + random.below(10))));
+        assert!(problem.precedence.allows(&best.order));
+        if least.is_normal() && !extremes::may_mislead(&problem) {
+            assert_at_most(best.lower_bound, least, &problem);
+        }
+        bounded.set(bounded.get() + usize::from(best.lower_bound > 0.0));
+        close.set(close.get() + usize::from(best.lower_bound > 0.99 * least));
+    });
+    assert!(bounded.get() > 300 && close.get() > 200, "{bounded:?} {close:?}");
+}
+
+/// Whatever the guess and the tasks that are priced, the prices of an order's inverted pairs never overstate its cost.
+#[test]
+fn the_tangents_bound_every_order() {
+    for_seeds(1000, |random| {
+        let problem = ordinary_problem(12, random);
+        let Some(tangents) = Tangents::new(&problem, random.below(problem.len() + 1)) else { return };
+        let mut bound = tangents.least_cost(&problem, &mut unlimited()).unwrap();
+        let order = dp::order(&problem, &mut unlimited()).unwrap();
+        for behind in 0..tangents.passed {
+            let mut discount = 1.0;
+            for &ahead in order.iter().take_while(|&&task| task != behind).filter(|&&task| task > behind) {
+                bound += discount * tangents.price(ahead, behind);
+                discount *= tangents.discount(ahead);
+            }
+        }
+        assert_at_most(tangents.unit * bound, problem.cost(&order), &problem);
+    });
+}
+
+#[test]
 fn rule_dominance() {
     for_seeds(300, |random| {
         let problem = awkward_problem(9, random);
@@ -310,9 +374,8 @@ fn rules_of_the_sweep() {
     for_seeds(300, |random| {
         let problem = ordinary_problem(10, random);
         let rank = some_rank(&problem, random);
-        let members = Cut::new(&problem.precedence)
-            .lightest_ideal(|task| weight(problem.tasks[task], rank), &mut unlimited())
-            .unwrap();
+        let members =
+            lightest_ideal(&problem.precedence, |task| weight(problem.tasks[task], rank), &mut unlimited()).unwrap();
         let found = sweep::best_prefix(&Core::<2>::new(&problem.part(&members)), rank, &mut unlimited()).unwrap();
         let order: Vec<usize> = found.into_iter().map(|task| members[task]).collect();
         assert_same(

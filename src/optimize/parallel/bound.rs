@@ -1,7 +1,7 @@
 //! Lower bounds for parallel plans. They leave out the merge cost, so they hold for any.
 
 use crate::model::Records;
-use crate::optimize::cut::Cut;
+use crate::optimize::cut::lightest_ideal;
 use crate::optimize::{Block, Budget, Problem, forest};
 
 const QUICK_STEPS: u64 = 2_000_000;
@@ -16,7 +16,6 @@ pub(super) fn least_costs(problem: &Problem, budget: &mut Budget) -> Vec<f64> {
     if budget.spend(problem.size()).is_err() {
         return vec![0.0; problem.len()];
     }
-    let mut cut = Cut::new(&problem.precedence);
     let mut least_cost = |task: usize| {
         let weight = |other: usize| match other {
             _ if other == task => f64::INFINITY,
@@ -26,7 +25,7 @@ pub(super) fn least_costs(problem: &Problem, budget: &mut Budget) -> Vec<f64> {
         if budget.is_exhausted() {
             return 0.0;
         }
-        cut.lightest_ideal(weight, budget)
+        lightest_ideal(&problem.precedence, weight, budget)
             .map_or(0.0, |upstream| problem.records_after(upstream).cost(problem.tasks[task].cost))
     };
     (0..problem.len()).map(&mut least_cost).collect()

@@ -3,7 +3,6 @@
 //! Without a merge cost this is the cheapest plan in which no task is upstream of an earlier one.
 
 use crate::model::{Precedence, places};
-use crate::optimize::cut::Cut;
 use crate::optimize::published::pgreedy::best_cut;
 use crate::optimize::{Budget, Exhausted, Problem};
 
@@ -60,7 +59,7 @@ impl Wiring {
             |&end: &usize| site.needed.iter().all(|&need| need == end || so_far.must_precede(need, end));
         let below_one = (0..placed.len()).rev().filter(has_all_needed).map(|end| (vec![end], site.outputs[end]));
         let at_source = site.needed.is_empty().then(|| (Vec::new(), 1.0));
-        let upstream = best_cut(problem, placed, &site.needed, &mut Cut::new(&so_far), budget)?;
+        let upstream = best_cut(problem, placed, &site.needed, &so_far, budget)?;
         let at_cut = (
             so_far.last_of(&upstream).collect(),
             problem.records_after(upstream.iter().map(|&place| placed[place])).get(),

@@ -1,7 +1,7 @@
 //! PGreedyI and PGreedyII: add one task at a time, each below the cut of the plan so far that passes fewest records.
 
 use crate::model::{Precedence, Records};
-use crate::optimize::cut::Cut;
+use crate::optimize::cut::lightest_ideal;
 use crate::optimize::{Budget, Exhausted, Problem, Refusal};
 
 /// Which of the tasks that may run is added next.
@@ -28,7 +28,6 @@ pub(crate) fn plan(
     while order.len() < len {
         let so_far = Precedence::new(order.len(), links.iter().copied());
         budget.spend(len / 4 + 4 * order.len() + links.len())?;
-        let mut cut = Cut::new(&so_far);
         let mut best: Option<(f64, usize)> = None;
         for task in (0..len).filter(|&task| place[task].is_none()) {
             let prerequisites = problem.precedence.predecessors(task).iter().map(|&earlier| place[earlier]);
@@ -39,7 +38,7 @@ pub(crate) fn plan(
                 Some((_, input)) => *input,
                 None => {
                     let needed: Vec<usize> = prerequisites.flatten().collect();
-                    let upstream = best_cut(problem, &order, &needed, &mut cut, budget)?;
+                    let upstream = best_cut(problem, &order, &needed, &so_far, budget)?;
                     let input = problem.records_after(upstream.iter().map(|&at| order[at]));
                     cuts[task].insert((upstream, input)).1
                 }
@@ -70,10 +69,10 @@ pub(crate) fn best_cut(
     problem: &Problem,
     order: &[usize],
     needed: &[usize],
-    cut: &mut Cut,
+    so_far: &Precedence,
     budget: &mut Budget,
 ) -> Result<Vec<usize>, Exhausted> {
     let mut weights: Vec<f64> = order.iter().map(|&task| problem.tasks[task].log).collect();
     needed.iter().for_each(|&place| weights[place] = f64::NEG_INFINITY);
-    cut.lightest_ideal(|place| weights[place], budget)
+    lightest_ideal(so_far, |place| weights[place], budget)
 }
