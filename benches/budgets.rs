@@ -25,6 +25,7 @@ fn shapes() -> Vec<(&'static str, String)> {
         ("mixed, 20,000 with 40 each", linked("mixed", 19_998, 40, 19_998)),
         ("21 segments of 400 tasks", made("--shape butterfly --segments 21 --tasks 400 --family mixed --rowwise 50%")),
         ("a star of 12 joins", made("--shape star --joins 12 --tasks 200")),
+        ("a star of 20 joins", made("--shape star --joins 20 --tasks 250")),
     ]
 }
 

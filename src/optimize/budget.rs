@@ -178,6 +178,12 @@ impl Budget {
         self.metered += share.metered;
     }
 
+    /// The same for a share whose steps are shorter than usual, and count as this `part` of one.
+    pub fn charge_part(&mut self, share: &Self, part: f64) {
+        self.spent += (share.spent as f64 * part) as u64;
+        self.metered += (share.metered as f64 * part) as u64;
+    }
+
     /// Runs `work` on `share`, and counts what it spent against the whole.
     pub fn lend<T>(&mut self, mut share: Self, work: impl FnOnce(&mut Self) -> T) -> T {
         let result = work(&mut share);

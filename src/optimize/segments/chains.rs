@@ -14,6 +14,9 @@ use crate::sorting::Arrange;
 
 /// The most steps for a chain that is only being tried. One that is kept and not proven gets more at the end.
 const TRIAL_STEPS: u64 = 400_000;
+/// The search of up to this many tasks stays in the cache, where a step takes this share of the usual time.
+const SHORT: usize = 128;
+const SHORT_STEP: f64 = 0.4;
 
 pub(super) struct Chains<'a> {
     pub network: &'a Network<'a>,
@@ -79,10 +82,12 @@ impl<'a> Chains<'a> {
         // A search that has run out of budget still needs an order for the layout that it found.
         let _ = budget.spend(10 + 4 * tasks.len());
         if !self.tried.contains_key(&key) {
-            let overhead = if self.options.plan_shape() == Shape::Parallel { 400 } else { 60 };
-            let _ = budget.spend(200 + (overhead + tasks.len() / 4) * tasks.len());
-            let ordered =
-                budget.lend(budget.at_most(TRIAL_STEPS).observed_by(None), |share| self.order(chain, tasks, share));
+            let may_branch = self.options.plan_shape() == Shape::Parallel
+                && tasks.iter().any(|task| self.network.work(task).sel > 1.0);
+            let _ = budget.spend(100 + (if may_branch { 200 } else { 20 } + tasks.len() / 4) * tasks.len());
+            let mut share = budget.at_most(TRIAL_STEPS).observed_by(None);
+            let ordered = self.order(chain, tasks, &mut share);
+            budget.charge_part(&share, if tasks.len() <= SHORT { SHORT_STEP } else { 1.0 });
             self.tried.insert(key.clone(), ordered.ok());
         }
         self.tried[&key].clone()

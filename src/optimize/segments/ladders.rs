@@ -138,7 +138,7 @@ impl<'a> Ladders<'a> {
         if let Some(known) = self.known.get(&(stage, pending)) {
             return Ok(Rc::clone(known));
         }
-        budget.spend(20 + (8 + pending.len() / 8) * pending.len())?;
+        budget.spend(12 + (5 + pending.len() / 12) * pending.len())?;
         let sorted = Rc::new(self.sort_out(stage, pending));
         self.known.insert((stage, pending), Rc::clone(&sorted));
         Ok(sorted)

@@ -41,7 +41,7 @@ impl<'a, 'b> Pricer<'a, 'b> {
             return Ok(price);
         }
         let chain = &self.tree.stages[stage];
-        budget.spend(10 + chain.members.len() / 8 + 4 * (chain.fixed.len() + movers.len()))?;
+        budget.spend(6 + chain.members.len() / 8 + 2 * (chain.fixed.len() + movers.len()))?;
         let price = match self.as_forest(stage, movers) {
             Some(cost) => Price { cost, lower_bound: cost },
             None => {
@@ -92,7 +92,7 @@ impl<'a, 'b> Pricer<'a, 'b> {
         }
         let mut total = 0.0;
         for (id, (stage, (before, movers))) in tree.stages.iter().zip(running).enumerate() {
-            budget.spend(4 + (stage.written - placement[id]).len() + (placement[id] - stage.written).len())?;
+            budget.spend(2 + ((stage.written - placement[id]).len() + (placement[id] - stage.written).len()) / 2)?;
             total += tree.records_at_start(id, before).cost(self.price(id, movers, budget)?.cost);
             total +=
                 stage.next.map_or(0.0, |next| tree.records_at_end(id, placement[id]).cost(tree.stages[next].head_cost));

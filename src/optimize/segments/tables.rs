@@ -167,7 +167,7 @@ impl<'a, 'b, 'c> Tables<'a, 'b, 'c> {
         let mut least = f64::INFINITY;
         let mut picks = std::mem::take(&mut self.picks);
         let mut offer = |picked: &[usize], budget: &mut Budget| {
-            budget.spend(6 + 2 * picked.len() + outlook.steps())?;
+            budget.spend(4 + picked.len() + outlook.steps())?;
             let state = |input: usize| &self.ends[stage.inputs[input]][picked[input]];
             let Some(done) = tree.meeting(id, |input| state(input).done) else { return Ok(()) };
             let cost: f64 =
@@ -234,7 +234,7 @@ impl<'a, 'b, 'c> Tables<'a, 'b, 'c> {
 
     /// Offers the state that a start leads to when the stage ends with `done`.
     fn leave(&mut self, exit: &mut Exit, from: usize, done: Movers, budget: &mut Budget) -> Result<(), Exhausted> {
-        budget.spend(8 + exit.outlook.steps())?;
+        budget.spend(5 + exit.outlook.steps())?;
         let start = self.starts[exit.stage][from];
         let excess = exit
             .partners
@@ -281,7 +281,7 @@ impl<'a, 'b, 'c> Tables<'a, 'b, 'c> {
             let pending = self.ladders.pending(id, state.done, budget)?;
             let curve = Curve::new(state.cost, state.records, self.tree.stages[id].allowed - state.done, &pending.free);
             let rivals = best.entry(curve.others).or_default();
-            budget.spend(10 + rivals.len() / 2)?;
+            budget.spend(6 + rivals.len() / 3)?;
             if !rivals.iter().rev().any(|rival| rival.is_no_worse_than(&curve)) {
                 rivals.push(curve);
                 kept.push(state);
