@@ -5,7 +5,7 @@ use super::bounded_order::BoundedOrder;
 use super::horizon::narrow;
 use super::peel::peel;
 use super::split::{self, CANCELLING, complement};
-use super::{fluid, inversions};
+use super::{extremes, fluid, inversions};
 use crate::model::Records;
 use crate::optimize::budget::Winner;
 use crate::optimize::small::core::LARGEST_CORE;
@@ -86,7 +86,11 @@ impl<'a> Decomposer<'a> {
         }
         let front = split::narrowest(problem, None, self.budget)?;
         if front.len() == problem.len() {
-            return Ok(self.front(problem, negligible));
+            let mut ordered = self.front(problem, negligible);
+            if extremes::may_overflow(problem, &ordered.order) {
+                ordered.relaxed = BoundedOrder::guessed(problem).relaxed;
+            }
+            return Ok(ordered);
         }
         if front.is_empty() {
             return self.without_front(problem, negligible);

@@ -12,6 +12,10 @@ const STEPS_FOR_MORE: u64 = 1_000_000;
 const WIDE_RANGE: f64 = 300.0;
 /// A few selectivities with a logarithm this large, about that of 1e60, cross the whole range of a float.
 const ABSURD_SEL: f64 = 138.0;
+/// The logarithm of about 1e180, which leaves room for two such selectivities in another order.
+const FAR_APART: f64 = 414.0;
+/// A share of the cost that no proof depends on.
+const UNSEEN: f64 = 1e-12;
 
 fn size(number: f64) -> f64 {
     if number == 0.0 { 0.0 } else { number.ln().abs() }
@@ -20,6 +24,17 @@ fn size(number: f64) -> f64 {
 /// Whether the bounds of the search cannot be trusted.
 pub(super) fn may_mislead(problem: &Problem) -> bool {
     problem.tasks.iter().any(|task| task.sel > 0.0 && task.log.abs() > ABSURD_SEL)
+}
+
+/// Whether the records along `order` get so far from its cost, while that is still being paid, that a block of a better
+/// order might have overflowed or lost all its records. The search would then have dropped that one.
+pub(super) fn may_overflow(part: &Problem, order: &[usize]) -> bool {
+    let (log_cost, mut log_records) = (part.cost(order).ln().max(0.0), 0.0_f64);
+    order[..part.costly_start(order, UNSEEN)].iter().any(|&task| {
+        let is_far = log_records.max(log_cost - log_records) > FAR_APART;
+        log_records += part.tasks[task].log;
+        is_far
+    })
 }
 
 /// The best order, if the numbers call for the DP and it finishes.

@@ -210,6 +210,7 @@ impl Rounds<'_> {
                 }
                 records *= problem.block(&window[..length / 2]).sel;
             }
+            share.report(problem.cost(&order).min(self.best.cost), self.best.lower_bound);
         }
         self.best.offer(problem, order);
     }

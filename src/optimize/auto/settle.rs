@@ -43,15 +43,16 @@ fn undo_moves(problem: &Problem, order: &mut [usize], vanishing: f64, budget: &m
             equals.sort_unstable();
         }
         budget.spend(order.len())?;
-        let mut records = Records::ONE;
+        let (mut records, mut places) = (Records::ONE, places(order));
         for start in 0..(live + 1).min(order.len()) {
             for length in 1..=LONGEST_RUN.min(order.len() - start) {
                 for way in [Way::Earlier, Way::Later] {
                     let (stretch, work) =
-                        free_move(problem, order, start..start + length, way, vanishing / records.get());
+                        free_move(problem, order, &places, start..start + length, way, vanishing / records.get());
                     budget.spend(work + work / 2)?;
                     if let Some(stretch) = stretch {
-                        way.rotate(&mut order[stretch], length);
+                        way.rotate(&mut order[stretch.clone()], length);
+                        stretch.for_each(|place| places[order[place]] = place);
                         (records, moved) = (problem.records_after(order[..start].iter().copied()), true);
                         budget.spend(start / 8)?;
                     }
@@ -77,21 +78,25 @@ fn restore_tail(problem: &Problem, order: &mut [usize], vanishing: f64) -> usize
 
 /// The stretch across which `run` can move at no cost so that more pairs stand as written, and the steps taken.
 /// `vanishing` is for each record that reaches the run.
+#[inline(always)] // With `way` known, the inner loop has no branch on it.
 fn free_move(
     problem: &Problem,
     order: &[usize],
+    places: &[usize],
     run: Range<usize>,
     way: Way,
     vanishing: f64,
 ) -> (Option<Range<usize>>, usize) {
     let (tasks, block) = (&order[run.clone()], problem.block(&order[run.clone()]));
     let (mut crossed, mut restored, mut distance, mut best) = (Block::EMPTY, 0, 0, (0, None));
-    for place in way.places(run.clone(), order.len()) {
+    let obstacles = tasks.iter().flat_map(|&task| way.obstacles(&problem.precedence, task));
+    let beyond = |&obstacle: &usize| match way {
+        Way::Earlier => run.start.wrapping_sub(places[obstacle] + 1),
+        Way::Later => places[obstacle].wrapping_sub(run.end),
+    };
+    for place in way.places(run.clone(), order.len()).take(obstacles.map(beyond).min().unwrap_or(usize::MAX)) {
         distance += 1;
         let pairs = tasks.iter().map(|&task| way.in_order(task, order[place]));
-        if pairs.clone().any(|(first, second)| first < second && problem.precedence.is_linked(first, second)) {
-            return (best.1, distance);
-        }
         restored += pairs.map(|(first, second)| if first > second { 1 } else { -1 }).sum::<isize>();
         crossed = way.join(crossed, problem.tasks[order[place]]);
         let rounding = NO_GAIN * crossed.then(block).cost.min(block.then(crossed).cost);

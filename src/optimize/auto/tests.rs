@@ -9,6 +9,7 @@ use super::opening::Opening;
 use super::recursion::Recursion;
 use super::tangents::Tangents;
 use super::{extremes, fluid, horizon, inversions, peel, solve, split, sweep};
+use crate::generate::random_precedence;
 use crate::model::Precedence;
 use crate::optimize::cut::lightest_ideal;
 use crate::optimize::problem::chain_cost;
@@ -68,6 +69,37 @@ fn numbers_that_are_far_apart_are_ordered_exactly() {
             assert_same(solution.cost, least, &problem);
         }
     });
+}
+
+/// Records that rise and fall by more than the range of a float. The flow is too long to go to the DP, but its
+/// constraints leave that few sets.
+fn check_long_flow_with_numbers_far_apart(random: &mut Random) {
+    let (len, digits, wave) = (19 + random.below(20), random.pick(&[30.0, 50.0, 59.0]), random.pick(&[8, 12, 20]));
+    let phase = random.below(2);
+    let task = |task: usize| {
+        let sign = if ((task / wave + phase) % 2 == 0) == (random.below(5) > 0) { 1.0 } else { -1.0 };
+        let [cost, sel] =
+            [random.between(-2.0, 2.0), sign * random.between(0.0, 1.0)].map(|part| 10f64.powf(part * digits));
+        Block::new(cost, sel)
+    };
+    let problem = Problem { tasks: (0..len).map(task).collect(), precedence: random_precedence(len, 0.8, random) };
+    let (solution, least) = (solve(&problem, &mut Budget::of_steps(1 << (10 + random.below(12)))), optimum(&problem));
+    assert!(problem.precedence.allows(&solution.order));
+    if least.is_normal() {
+        assert_at_most(solution.lower_bound, least, &problem);
+    }
+}
+
+#[test]
+fn long_flows_with_numbers_far_apart_get_a_true_bound() {
+    for_seeds(200, check_long_flow_with_numbers_far_apart);
+}
+
+#[test]
+fn an_order_whose_blocks_leave_the_range_of_a_float_is_not_taken_for_a_worse_one() {
+    for seed in [10_091, 11_455, 26_660, 61_899, 84_283, 190_363, 318_655] {
+        check_long_flow_with_numbers_far_apart(&mut Random::new(seed));
+    }
 }
 
 #[test]
