@@ -77,7 +77,7 @@ fn check_long_flow_with_numbers_far_apart(random: &mut Random) {
     let (len, digits, wave) = (19 + random.below(20), random.pick(&[30.0, 50.0, 59.0]), random.pick(&[8, 12, 20]));
     let phase = random.below(2);
     let task = |task: usize| {
-        let sign = if ((task / wave + phase) % 2 == 0) == (random.below(5) > 0) { 1.0 } else { -1.0 };
+        let sign = if (task / wave + phase).is_multiple_of(2) == (random.below(5) > 0) { 1.0 } else { -1.0 };
         let [cost, sel] =
             [random.between(-2.0, 2.0), sign * random.between(0.0, 1.0)].map(|part| 10f64.powf(part * digits));
         Block::new(cost, sel)
