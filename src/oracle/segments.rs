@@ -8,7 +8,6 @@ use super::records::Engine;
 use crate::generate::{Family, Recipe, Topology};
 use crate::model::{Algorithm, Flow, Graph, Join, Options, Plan, Shape};
 use crate::optimize::Budget;
-use crate::optimize::segments::Network;
 use crate::optimize::testing::{assert_at_most, assert_same, for_seeds};
 use crate::random::Random;
 
@@ -62,8 +61,7 @@ fn the_plan_gives_every_sink_the_same_records_and_never_costs_more() {
 fn compare_with_every_layout(flow: &Flow, text: &str, random: &mut Random) -> usize {
     let Some((least, layouts)) = Enumeration::new(flow).least_cost(1500) else { return 0 };
     let plan = plan_within(flow, &Options::default(), Budget::new(None), text);
-    // Six alike tasks around a fork can make more variants than a budget lasts for.
-    assert!(plan.is_optimal() || Network::new(flow).alike().iter().any(|&alike| alike >= 6), "{text}");
+    assert!(plan.is_optimal(), "{text}");
     assert_at_most(plan.lower_bound(), least * (1.0 + 1e-9), &format_args!("{text}"));
     assert_same(plan.cost(), least, &format_args!("{text}"));
     let hurried = plan_within(flow, &Options::default(), Budget::of_steps(random.below(20_000) as u64), text);
