@@ -46,7 +46,7 @@ fn main() {
         let wait = median((0..3).map(|_| run("check")));
         print!("{name:28} {reading:7.2}");
         for (command, used) in COMMANDS.iter().zip(&mut used) {
-            used.push(processor_time(flowc(command).arg(&path)) - reading);
+            used.push(median((0..3).map(|_| processor_time(flowc(command).arg(&path)))) - reading);
             print!("  | {:5.1}", used[used.len() - 1]);
             for limit in LIMITS {
                 print!(" {:5.2}", run(&format!("{command} --time-limit {limit}")) / limit.max(wait));

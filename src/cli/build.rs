@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 use super::files::{self, Input};
 use super::flags::{Planning, algorithms, one_of};
@@ -133,7 +134,7 @@ fn build(
     outdated: &Arc<AtomicBool>,
     reporter: &Reporter,
 ) -> Result<(), Failure> {
-    let budget = arguments.planning.budget().cancelled_by(Arc::clone(outdated));
+    let (start, budget) = (Instant::now(), arguments.planning.budget().cancelled_by(Arc::clone(outdated)));
     let output = arguments.output.as_deref();
     let input = Input::read(&arguments.file, reporter)?;
     let (flow, tree) = input.flow(arguments.deny_warnings, reporter)?;
@@ -143,7 +144,7 @@ fn build(
         Output::Page if options.algorithm == Algorithm::Auto => Some(Scope::Whole),
         _ => (format == Output::Page || arguments.compare).then_some(Scope::Moves),
     };
-    let planned = progress::watched(&flow, budget, reporter, |budget| {
+    let planned = progress::watched(&flow, budget.leaving_time_to_write(start.elapsed()), reporter, |budget| {
         let found = match scope {
             Some(scope) => Found::Explained(Explanation::new(&flow, &options, scope, budget)?),
             None => Found::Plan(flow.plan_within(&options, budget)?),

@@ -67,6 +67,13 @@ impl Budget {
         }
     }
 
+    /// Ends early enough to check and write the plan in time. That takes about half as long as `reading` the flow did,
+    /// unless the reading waited for a pipe, so the search keeps at least half of the time that is left.
+    pub fn leaving_time_to_write(self, reading: Duration) -> Self {
+        let earlier = |end: Instant| end - reading.min(end.saturating_duration_since(Instant::now())) / 2;
+        Self { deadline: self.deadline.map(earlier), ..self }
+    }
+
     /// Ends as soon as `cancel` is set.
     pub fn cancelled_by(mut self, cancel: Arc<AtomicBool>) -> Self {
         self.cancels.push(cancel);
@@ -230,5 +237,19 @@ impl Budget {
         self.spent += steps;
         self.metered += steps;
         winner
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Budget, Duration};
+
+    #[test]
+    fn the_time_for_writing_is_half_that_of_reading_and_never_all_that_is_left() {
+        let minutes = |count: u64| Duration::from_secs(60 * count);
+        let budget = Budget::new(Some(minutes(600)));
+        let kept = |reading| budget.deadline.unwrap() - budget.clone().leaving_time_to_write(reading).deadline.unwrap();
+        assert_eq!(kept(minutes(10)), minutes(5));
+        assert!(kept(minutes(6000)) <= minutes(300));
     }
 }
