@@ -60,7 +60,7 @@ impl Flow {
     }
 
     /// The plan, and the notes that it gives rise to. `tree` is what the flow was made of.
-    pub(crate) fn plan_with_notes(
+    fn plan_with_notes(
         &self,
         tree: &Tree,
         options: &Options,

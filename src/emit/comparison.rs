@@ -1,6 +1,7 @@
 //! What the comparison of two chains shows, whichever format draws it: a row for each task, in both orders.
 
 use super::headline::{Headline, Mark, Move};
+use super::svg::canvas::text_width;
 use crate::model::{Graph, Plan, PlanTask, TaskId};
 use crate::number::{percent, significant};
 
@@ -88,6 +89,11 @@ impl<'a> Comparison<'a> {
 
     pub fn is_long(&self) -> bool {
         self.written.len() > SHORT
+    }
+
+    /// The width of a column of text, on either side.
+    pub fn widest(&self, size: f64, text: for<'r> fn(&'r Row) -> &'r str) -> f64 {
+        self.written.iter().chain(&self.planned).map(|row| text_width(text(row), size)).fold(0.0, f64::max)
     }
 
     /// The written rows with their places, in the order in which to draw their lines: the key moves on top.

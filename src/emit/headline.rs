@@ -78,6 +78,13 @@ pub(crate) fn mark_styles() -> String {
     )
 }
 
+impl Plan {
+    /// For the costs in its picture, and in the tables under that.
+    pub(crate) fn ruler(&self) -> Ruler {
+        Ruler::spanning(self.unit, [self.cost(), self.written_cost()])
+    }
+}
+
 impl<'a> Headline<'a> {
     /// Without `moves`, it gives only the saving.
     pub fn new(plan: &'a Plan, moves: &[Move]) -> Self {
@@ -86,7 +93,7 @@ impl<'a> Headline<'a> {
         let moved = marks.iter().filter(|&&mark| mark == Mark::Moved).count();
         let moves = move_lines(plan, moves, &mut marks);
         let larger = plan.cost().max(plan.written_cost()).max(f64::MIN_POSITIVE);
-        let ruler = Ruler::spanning(plan.unit, [plan.cost(), plan.written_cost()]);
+        let ruler = plan.ruler();
         let total = |label, cost: f64| (label, ruler.show(cost, BRIEF), cost / larger);
         let tasks = plan.written.tasks.iter().map(|task| task.name.as_str());
         Self {

@@ -6,7 +6,7 @@ use super::ranges::{Range, TaskRanges};
 use crate::emit::section::Section;
 use crate::emit::table::Align::{Left, Right};
 use crate::emit::table::Table;
-use crate::number::{BRIEF, Ruler, count, percent, significant};
+use crate::number::{BRIEF, count, percent, significant};
 use crate::sorting::Arrange;
 
 const MOST_ROWS: usize = 12;
@@ -154,9 +154,7 @@ impl Explanation<'_> {
     fn amount(&self, saving: f64, length: Length) -> String {
         match length {
             Length::Brief => self.cost(saving),
-            Length::Full => {
-                Ruler::spanning(self.plan.unit, [self.plan.cost(), self.plan.written_cost()]).show(saving, BRIEF)
-            }
+            Length::Full => self.plan.ruler().show(saving, BRIEF),
         }
     }
 

@@ -2,7 +2,6 @@
 
 use crate::emit::comparison::{Comparison, Row};
 use crate::emit::markup::escape;
-use crate::emit::svg::canvas::text_width;
 
 pub(super) fn html(comparison: &Comparison) -> String {
     let tasks = comparison.written.len();
@@ -11,10 +10,8 @@ pub(super) fn html(comparison: &Comparison) -> String {
         let (class, task) = (row.mark.class(), row.task);
         format!("<path class=\"{class}\" data-line=\"{task}\" d=\"M0 {from}C1 {from} 1 {to} 2 {to}\"/>\n")
     };
-    let widest = |text: for<'r> fn(&'r Row) -> &'r str| {
-        comparison.written.iter().chain(&comparison.planned).map(|row| text_width(text(row), 1.1)).fold(3.0, f64::max)
-    };
-    let (names, records) = (widest(|row| row.name), widest(|row| &row.records_figure));
+    let names = comparison.widest(1.1, |row| row.name).max(3.0);
+    let records = comparison.widest(1.1, |row| &row.records_figure).max(3.0);
     let [(written, ..), (planned, ..)] = comparison.headline.totals;
     format!(
         "<p class=\"legend\">A bar is a task's cost. The grey band is as wide as the records.</p>\n\

@@ -34,15 +34,12 @@ impl Columns {
             ..=50 => (17.0, 12.0),
             _ => (12.5, 10.5),
         };
-        let rows = || comparison.written.iter().chain(&comparison.planned);
-        let widest =
-            |text: for<'r> fn(&'r Row) -> &'r str| rows().map(|row| text_width(text(row), size)).fold(0.0, f64::max);
         let number = (45.0 + 1.2 * tasks as f64).min(150.0);
         let name = number + text_width(&tasks.to_string(), size) + 1.5 * GAP;
-        let records = name + (BOLD * widest(|row| row.name)).clamp(44.0, WIDEST_NAME) + GAP;
-        let stream = records + widest(|row| &row.records_figure) + GAP / 2.0;
+        let records = name + (BOLD * comparison.widest(size, |row| row.name)).clamp(44.0, WIDEST_NAME) + GAP;
+        let stream = records + comparison.widest(size, |row| &row.records_figure) + GAP / 2.0;
         let bar = stream + STREAM + 1.5 * GAP;
-        let end = bar + LONGEST_BAR + widest(|row| &row.cost_figure) + GAP / 2.0;
+        let end = bar + LONGEST_BAR + comparison.widest(size, |row| &row.cost_figure) + GAP / 2.0;
         Self { number, name, records, stream, bar, end, row_height, size }
     }
 }
